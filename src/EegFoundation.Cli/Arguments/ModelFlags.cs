@@ -1,0 +1,37 @@
+using System.CommandLine;
+using EegFoundation.Cli.Output;
+using EegFoundation.Runtime;
+
+namespace EegFoundation.Cli.Arguments;
+
+/// <summary>A checkpoint, and where and in which precision it is run for inference.</summary>
+internal sealed class ModelFlags
+{
+    private readonly Option<string> _checkpoint = Flags.Checkpoint();
+    private readonly Option<DeviceChoice?> _device = Flags.Choice<DeviceChoice>("--device", "Where to run. Default: auto.");
+    private readonly Option<Precision?> _precision = Flags.Choice<Precision>("--precision", "The compute type. Default: fp32.");
+
+    public IEnumerable<Option> Options => [_checkpoint, _device, _precision];
+
+    public static EegModel Open(string folder, Terminal terminal)
+    {
+        var model = EegModel.Load(folder);
+        if (!model.IsFinished) terminal.Warn([$"{folder} was saved in the middle of a run. Finish that with --resume."]);
+        return model;
+    }
+
+    public EegModel Load(ParseResult parsed, Terminal terminal, bool needsTask)
+    {
+        var backend = Backend.Select(parsed.GetValue(_device) ?? DeviceChoice.Auto, parsed.GetValue(_precision) ?? Precision.Fp32);
+        string folder = parsed.GetRequiredValue(_checkpoint);
+        var model = Open(folder, terminal);
+        if (needsTask && model.Task is null)
+        {
+            model.Dispose();
+            throw new Signals.EegDataException($"{folder} is pretrained but has no task. Run eegfm finetune on it first.");
+        }
+
+        model.MoveTo(backend);
+        return model;
+    }
+}

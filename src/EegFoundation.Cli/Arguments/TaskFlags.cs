@@ -1,0 +1,47 @@
+using System.CommandLine;
+using EegFoundation.Signals.Datasets;
+
+namespace EegFoundation.Cli.Arguments;
+
+/// <summary>A data set's task, the user's events and window, or the user's table of labels.</summary>
+internal sealed class TaskFlags
+{
+    private const double DefaultWindowSeconds = 4;
+
+    private readonly Option<string> _task = Flags.OneOf("--task", "A data set's task.", EegTask.Names);
+    private readonly Option<Dictionary<string, string>> _events =
+        Flags.Parsed("--events", "Classify windows at these events.", "TEXT[=CLASS],...", "a list of distinct events, like T1=left,T2=right", ParseEvents);
+    private readonly Option<string> _labels = new("--labels") { Description = "A table with the columns file, label and optionally subject.", HelpName = "FILE" };
+    private readonly Option<bool> _regression = new("--regression") { Description = "The labels in the table are numbers to predict." };
+    private readonly Option<double[]> _window = Flags.Parsed(
+        "--window", "Seconds after each event, or a length. Default: 4.", "[START,]END", "a length, or a start and a later end, in seconds", ParseWindow);
+
+    public IEnumerable<Option> Options => [_task, _events, _labels, _regression, _window];
+
+    public EegTask Task(ParseResult parsed)
+    {
+        parsed.ExactlyOne(_task, _events, _labels);
+        parsed.Needs(_regression, _labels);
+        parsed.Needs(_window, _events, _labels);
+        if (parsed.GetValue(_task) is { } name) return EegTask.Named(name);
+
+        double[] window = parsed.Has(_window) ? parsed.GetValue(_window)! : [0, DefaultWindowSeconds];
+        if (parsed.GetValue(_labels) is not { } table) return EegTask.FromEvents(parsed.GetValue(_events)!, window[0], window[1]);
+        if (window[0] != 0) throw new UsageException("With --labels, --window is a length alone.");
+        return parsed.GetValue(_regression) ? EegTask.FromValueTable(table, window[1]) : EegTask.FromLabelTable(table, window[1]);
+    }
+
+    private static Dictionary<string, string>? ParseEvents(string text)
+    {
+        string[][] pairs = [.. Flags.List(text).Select(item => item.Split('=', 2, StringSplitOptions.TrimEntries))];
+        bool valid = pairs.All(pair => !pair.Contains("")) && pairs.DistinctBy(pair => pair[0]).Count() == pairs.Length;
+        return valid ? pairs.ToDictionary(pair => pair[0], pair => pair[^1]) : null;
+    }
+
+    private static double[]? ParseWindow(string text) => text.Split(',').Select(Flags.Number).ToArray() switch
+    {
+        [> 0 and var length] => [0, length],
+        [{ } start, { } end] when end > start => [start, end],
+        _ => null,
+    };
+}

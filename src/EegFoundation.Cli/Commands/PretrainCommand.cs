@@ -1,0 +1,31 @@
+using System.CommandLine;
+using EegFoundation.Cli.Arguments;
+using EegFoundation.Cli.Output;
+using EegFoundation.Signals.Datasets;
+
+namespace EegFoundation.Cli.Commands;
+
+internal sealed class PretrainCommand : ToolCommand
+{
+    private readonly Option<string> _model = Flags.OneOf("--model", "The model.", ModelCatalog.Names);
+    private readonly Option<string[]> _data = Flags.Data();
+    private readonly TrainingFlags _training = new();
+
+    public PretrainCommand() : base("pretrain", "Train a new model on shards, without labels.") => Declare([_model, _data, .. _training.Options]);
+
+    public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
+    {
+        parsed.ExactlyOne(_model);
+        var settings = _training.Settings(parsed, "model", "pretraining");
+        var architecture = ModelCatalog.Preset(parsed.GetValue(_model)!);
+        var method = ModelCatalog.PretrainingOf(architecture);
+        var options = _training.Apply(parsed, settings, new PretrainingOptions { Method = settings?.Apply("pretraining", method) ?? method });
+
+        var corpus = Corpus.Open(Flags.Paths(parsed.GetRequiredValue(_data)));
+        terminal.Note($"Pretraining on {CorpusDisplay.Summary(corpus)}");
+        using var model = Pretrainer.RunAsync(settings?.Apply("model", architecture) ?? architecture, corpus, options, new TrainingDisplay(terminal), cancellation)
+            .GetAwaiter().GetResult();
+        ModelDisplay.ShowSaved(terminal, model, options.OutputFolder!);
+        return 0;
+    }
+}

@@ -1,0 +1,19 @@
+using System.CommandLine;
+using EegFoundation.Cli.Output;
+
+namespace EegFoundation.Cli.Commands;
+
+internal abstract class ToolCommand(string name, string description) : Command(name, description)
+{
+    /// <summary>Returns the exit code. Bad input and bad usage are thrown.</summary>
+    public abstract int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation);
+
+    protected void Declare(params IEnumerable<Symbol> symbols)
+    {
+        foreach (var symbol in symbols)
+        {
+            if (symbol is Argument argument) Add(argument);
+            else Add((Option)symbol);
+        }
+    }
+}

@@ -1,0 +1,91 @@
+using EegFoundation.Signals.Channels;
+using EegFoundation.Signals.Recordings;
+
+namespace EegFoundation.Cli.Output;
+
+internal static class RecordingDisplay
+{
+    private const int FirstSamples = 5;
+    private const int FirstEvents = 50;
+
+    public static void Show(Terminal terminal, Recording recording, bool asJson)
+    {
+        terminal.Warn(recording.Warnings, recording.Source);
+        var matches = ChannelDictionary.Default.Resolve(recording.Signals.Select(signal => signal.Label));
+        var channels = recording.Signals.Zip(matches, SignalSummary.Of(recording)).ToArray();
+        if (asJson)
+        {
+            terminal.Json(ToJson(recording, channels));
+            return;
+        }
+
+        terminal.Result($"{recording.Source}: {channels.Length} channels, {recording.Segments.Sum(s => s.DurationSeconds):0.###} s"
+            + (recording.Segments.Count > 1 ? $" in {recording.Segments.Count} segments" : "")
+            + (recording.StartTime is { } start ? $", from {start:yyyy-MM-dd HH:mm:ss}" : ""));
+        terminal.Table(["label", "kind", "channel", "Hz", "unit", "mean", "std", ""], channels.Select(c => new[]
+        {
+            c.First.Label, c.Second.KindName(), c.Second.ChannelName() ?? "", $"{c.First.SamplingRateHz:0.###}", c.First.Unit ?? "",
+            $"{c.Third.Mean:G5}", $"{c.Third.StandardDeviation:G5}", c.Second.Problem ?? "",
+        }));
+        foreach (var (name, events) in new[] { ("annotations", recording.Annotations), ("triggers", recording.Triggers) })
+        {
+            var commonest = events.CountBy(e => e.Text).OrderByDescending(count => count.Value).Take(20).Select(count => $"\"{count.Key}\" x{count.Value}");
+            if (events.Count > 0) terminal.Result($"{events.Count} {name}: {string.Join(", ", commonest)}");
+        }
+    }
+
+    private static object ToJson(Recording recording, (Signal Signal, ChannelMatch Match, SignalSummary Summary)[] channels)
+    {
+        double?[] First(int signal)
+        {
+            float[] samples = new float[Math.Min(FirstSamples, recording.Signals[signal].SampleCount)];
+            recording.Read(signal, 0, samples);
+            return [.. samples.Select(value => Terminal.Defined(value))];
+        }
+
+        static object Events(IReadOnlyList<EegEvent> events) => new
+        {
+            events.Count,
+            First = events.Take(FirstEvents).Select(e => new { OnsetS = e.OnsetSeconds, DurationS = e.DurationSeconds, e.Text }),
+        };
+
+        var shared = recording.Signals.DistinctBy(signal => signal.SamplingRateHz).ToArray() is [var only] ? only : null;
+        return new
+        {
+            File = recording.Source,
+            Kind = channels.Length == 0 ? "annotations" : recording.Segments.Count > 1 ? "discontinuous" : "continuous",
+            StartTime = recording.StartTime?.ToString("yyyy-MM-ddTHH:mm:ss.ffffff", provider: null),
+            shared?.SamplingRateHz,
+            shared?.SampleCount,
+            Segments = recording.Segments.Count > 1 ? recording.Segments.Select(s => new { OnsetS = s.OnsetSeconds, DurationS = s.DurationSeconds }) : null,
+            Channels = channels.Select((c, index) => new
+            {
+                c.Signal.Label,
+                Kind = c.Match.KindName(),
+                Electrode = c.Match.Electrode?.Name,
+                Reference = c.Match.Reference?.Name,
+                c.Signal.Unit,
+                c.Signal.SamplingRateHz,
+                c.Signal.SampleCount,
+                Mean = Terminal.Defined(c.Summary.Mean),
+                Std = Terminal.Defined(c.Summary.StandardDeviation),
+                First = First(index),
+            }),
+            Annotations = Events(recording.Annotations),
+            Triggers = recording.Triggers.Count == 0 ? null : new
+            {
+                recording.Triggers.Count,
+                First = recording.Triggers.Take(FirstEvents).Select(trigger => new
+                {
+                    OnsetS = trigger.OnsetSeconds,
+                    Sample = Math.Round(StoredSeconds(recording, trigger) * recording.Signals.First(s => s.Unit == "code").SamplingRateHz),
+                    Value = double.Parse(trigger.Text, provider: null),
+                }),
+            },
+            recording.Warnings,
+        };
+    }
+
+    private static double StoredSeconds(Recording recording, EegEvent trigger) =>
+        recording.Segments.Sum(segment => Math.Clamp(trigger.OnsetSeconds - segment.OnsetSeconds, 0, segment.DurationSeconds));
+}

@@ -1,0 +1,75 @@
+using System.CommandLine;
+using System.Runtime.InteropServices;
+using EegFoundation.Cli.Arguments;
+using EegFoundation.Cli.Commands;
+using EegFoundation.Cli.Output;
+using EegFoundation.Signals;
+
+namespace EegFoundation.Cli;
+
+internal static class Program
+{
+    private const int BadInput = 1;
+    private const int BadUsage = 2;
+    private const int Interrupted = 130;
+
+    public static int Main(string[] args)
+    {
+        using var stop = new CancellationTokenSource();
+
+        // The first signal lets the work in hand be saved; a second one ends the process.
+        void OnSignal(PosixSignalContext signal)
+        {
+            signal.Cancel = !stop.IsCancellationRequested;
+            stop.Cancel();
+        }
+
+        using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal);
+        using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal);
+        return Run(args, new(Console.Out, Console.Error, isInteractive: !Console.IsErrorRedirected), stop.Token);
+    }
+
+    public static int Run(string[] args, Terminal terminal, CancellationToken cancellation = default)
+    {
+        ToolCommand[] commands =
+        [
+            new DemoCommand(), new InspectCommand(), new ChannelsCommand(), new PrepareCommand(), new PretrainCommand(),
+            new FinetuneCommand(), new EvaluateCommand(), new EmbedCommand(), new PredictCommand(),
+        ];
+        var root = new RootCommand("EEG foundation models for any electrode montage.");
+        foreach (var command in commands)
+        {
+            command.SetAction(parsed => command.Run(parsed, terminal, cancellation));
+            root.Add(command);
+        }
+
+        // A label or a file name may begin with @, so that does not mean a response file.
+        var result = root.Parse(args, new() { ResponseFileTokenReplacer = null });
+        try
+        {
+            return result.Errors.Count > 0
+                ? throw new UsageException(string.Join('\n', result.Errors.Select(error => error.Message).Distinct()))
+                : result.Invoke(new() { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false });
+        }
+        catch (UsageException error)
+        {
+            terminal.Fail($"{error.Message}\nSee: eegfm {(result.CommandResult.Command is ToolCommand used ? used.Name + " " : "")}--help");
+            return BadUsage;
+        }
+        catch (OperationCanceledException)
+        {
+            terminal.Note("Stopped. Finished work is kept: repeat the command to go on, with --resume if it trains.");
+            return Interrupted;
+        }
+        catch (Exception error) when (error is EegDataException or ArgumentException or IOException or UnauthorizedAccessException)
+        {
+            terminal.Fail(error.Message);
+            return BadInput;
+        }
+        catch (TypeInitializationException error) when (error.GetBaseException() is NotSupportedException or DllNotFoundException)
+        {
+            terminal.Fail("libtorch could not be loaded. It needs glibc 2.34 or later on Linux, and the loader fix left on; see docs/install.md.");
+            return BadInput;
+        }
+    }
+}

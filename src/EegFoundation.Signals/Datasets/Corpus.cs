@@ -1,0 +1,68 @@
+using EegFoundation.Signals.Channels;
+using EegFoundation.Signals.Preprocessing;
+using EegFoundation.Signals.Shards;
+
+namespace EegFoundation.Signals.Datasets;
+
+/// <summary>Prepared recordings of one recipe, on any number of montages. Immutable; it holds no file open.</summary>
+public sealed class Corpus
+{
+    /// <summary>Gathers at least one recording.</summary>
+    /// <exception cref="EegDataException">Their recipes differ.</exception>
+    public Corpus(IEnumerable<PreparedRecording> recordings)
+    {
+        Recordings = [.. recordings];
+        Check.That(Recordings.Count > 0, "at least 1", Recordings.Count, "The number of recordings");
+        if (Recordings.FirstOrDefault(recording => !recording.Recipe.IsCompatibleWith(Recipe)) is { } other)
+        {
+            throw new EegDataException(
+                $"{Recordings[0].Source} was prepared with the recipe {Recipe}, but {other.Source} with {other.Recipe}. Prepare them alike.");
+        }
+    }
+
+    /// <summary>The recordings.</summary>
+    public IReadOnlyList<PreparedRecording> Recordings { get; }
+
+    /// <summary>How they were prepared.</summary>
+    public Recipe Recipe => Recordings[0].Recipe;
+
+    /// <summary>The distinct layouts.</summary>
+    public IReadOnlyList<Montage> Montages => [.. Recordings.Select(recording => recording.Montage).Distinct()];
+
+    /// <summary>The distinct subjects.</summary>
+    public IReadOnlyList<string> Subjects => [.. Recordings.Select(recording => recording.Subject).Distinct()];
+
+    /// <summary>The length of all recordings together.</summary>
+    public TimeSpan Duration => TimeSpan.FromSeconds(Recordings.Sum(recording => recording.SampleCount) / Recipe.SamplingRateHz);
+
+    /// <summary>Opens folders of shards, or single shards.</summary>
+    /// <exception cref="EegDataException">A folder has no shard, a shard is damaged, or recipes differ.</exception>
+    public static Corpus Open(params IEnumerable<string> paths) => new(paths
+        .SelectMany(path => File.Exists(path) ? [path]
+            : ShardFormat.FilesIn(path) is [_, ..] shards ? shards
+            : throw new EegDataException(Directory.Exists(path)
+                ? $"{path} holds no shards. Prepare the recordings first (eegfm prepare), and give that output folder."
+                : $"{path} does not exist. Check the path."))
+        .DistinctBy(Path.GetFullPath)
+        .SelectMany(ShardReader.Read));
+
+    /// <summary>
+    /// Preprocesses recordings into per-layout shards, in parallel. Files that the folder holds already are skipped, and
+    /// a bad file is reported without stopping the others.
+    /// </summary>
+    /// <param name="paths">Recordings, and folders to search for them.</param>
+    /// <param name="recipe">The preprocessing.</param>
+    /// <param name="outputFolder">Created if need be.</param>
+    /// <param name="options">Channels, subjects and units.</param>
+    /// <param name="progress">Told of each file when it is finished.</param>
+    /// <param name="cancellation">Stops the work; finished shards stay.</param>
+    /// <exception cref="EegDataException">A path is absent, there are no recordings, or the folder has another recipe.</exception>
+    public static PrepareResult Prepare(
+        IEnumerable<string> paths, Recipe recipe, string outputFolder,
+        PrepareOptions? options = null, IProgress<FileOutcome>? progress = null, CancellationToken cancellation = default) =>
+        new CorpusBuilder(recipe, outputFolder, options ?? new(), progress).Run(paths, cancellation);
+
+    /// <summary>The windows of all recordings; see <see cref="PreparedRecording.Windows"/>.</summary>
+    public IReadOnlyList<Window> Windows(double seconds, double? strideSeconds = null) =>
+        [.. Recordings.SelectMany(recording => recording.Windows(seconds, strideSeconds))];
+}

@@ -1,0 +1,137 @@
+using System.Runtime.ExceptionServices;
+using EegFoundation.Signals.Channels;
+using EegFoundation.Signals.Preprocessing;
+using EegFoundation.Signals.Recordings;
+using EegFoundation.Signals.Shards;
+
+namespace EegFoundation.Signals.Datasets;
+
+/// <summary>One run of <see cref="Corpus.Prepare"/>: scans files in parallel, and writes a layout's shard whenever it is full.</summary>
+internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions options, IProgress<FileOutcome>? progress)
+{
+    private const int FilesPerRound = 64;
+
+    private readonly List<FileOutcome> _outcomes = [];
+    private readonly Dictionary<Montage, List<PreparedRecording>> _waiting = [];
+
+    public PrepareResult Run(IEnumerable<string> paths, CancellationToken cancellation)
+    {
+        recipe.Validate();
+        Check.Positive(options.ShardBytes);
+        if (options.Channels.System is { } system) ElectrodeSystem.Named(system);
+        string[] files = SourceFiles.Find(paths);
+        if (File.Exists(folder)) throw new EegDataException($"{folder} is a file. Give a folder for the shards.");
+
+        using var exclusive = FolderLock.Take(folder);
+        var existing = OpenFolder();
+        if (existing is not null && !existing.Recipe.IsCompatibleWith(recipe))
+            throw new EegDataException($"{folder} holds shards of the recipe {existing.Recipe}, not {recipe}. Use another folder.");
+        var byFileName = (existing?.Recordings ?? []).ToLookup(recording => FileNameOf(recording.Source));
+
+        try
+        {
+            foreach (string[] round in files.Chunk(FilesPerRound))
+            {
+                var scanned = new PreparedRecording?[round.Length];
+                Parallel.For(
+                    0, round.Length, new() { CancellationToken = cancellation, MaxDegreeOfParallelism = Environment.ProcessorCount },
+                    i => scanned[i] = TryScan(round[i], byFileName[FileNameOf(round[i])]));
+                foreach (var recording in scanned.OfType<PreparedRecording>()) Queue(recording, cancellation);
+            }
+
+            foreach (var recordings in _waiting.Values) Flush(recordings, cancellation);
+        }
+        catch (AggregateException wrapped)
+        {
+            ExceptionDispatchInfo.Throw(wrapped.GetBaseException());
+        }
+
+        return new(OpenFolder(), [.. _outcomes.OrderBy(outcome => outcome.Path, StringComparer.Ordinal)]);
+    }
+
+    private static string FileNameOf(string source) => source[(source.LastIndexOfAny(['/', '\\']) + 1)..];
+
+    private Corpus? OpenFolder() => ShardFormat.FilesIn(folder).Length > 0 ? Corpus.Open(folder) : null;
+
+    private PreparedRecording? TryScan(string path, IEnumerable<PreparedRecording> namesakes)
+    {
+        try
+        {
+            return Scan(path, namesakes);
+        }
+        catch (Exception error) when (error is EegDataException or IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            Fail(path, error);
+            return null;
+        }
+    }
+
+    private PreparedRecording? Scan(string path, IEnumerable<PreparedRecording> namesakes)
+    {
+        var recording = Recording.Open(path, options.Reading);
+        if (recording.Signals.Count == 0) return Skip(path, FileStatus.NoSignals);
+
+        var dataset = options.Dataset ?? KnownDataset.Recognise(recording);
+        recording = dataset?.Attribute(recording) ?? SourceFiles.Attribute(recording, options.SubjectPattern);
+        var selection = dataset?.Narrow(options.Channels) ?? options.Channels;
+
+        // A file is done if a shard has its path, or its name and content: the raw data may have moved since.
+        var stamp = new Lazy<SourceStamp>(() => SourceFiles.Stamp(path));
+        var done = namesakes.FirstOrDefault(r => r.Source == path)
+            ?? namesakes.FirstOrDefault(r => r.Description.Stamp?.Sha256 == stamp.Value.Sha256);
+        if (done is null)
+        {
+            var prepared = recipe.Apply(recording, selection);
+            return prepared.With(prepared.Description with { Dataset = dataset?.Name, Stamp = stamp.Value, UnitOverride = options.Reading.Unit });
+        }
+
+        string? difference =
+            done.Description.Stamp is { } before && !SourceFiles.IsUntouched(path, before) && before.Sha256 != stamp.Value.Sha256 ? "other content"
+            : !done.Montage.Equals(Preprocessor.Select(recording, selection).Montage) ? "other channels"
+            : done.Description.UnitOverride != options.Reading.Unit ? "another unit"
+            : recording.Subject is { } subject && done.Subject != subject && done.Source == path ? $"the subject {done.Subject}"
+            : null;
+        return difference is null
+            ? Skip(path, FileStatus.AlreadyPrepared)
+            : throw new EegDataException(
+                $"{path} is in {folder} already, but with {difference}. Prepare into another folder, or delete the shards " +
+                $"{done.Montage.Id}*.hdf5 and prepare their recordings again.");
+    }
+
+    private void Queue(PreparedRecording recording, CancellationToken cancellation)
+    {
+        if (!_waiting.TryGetValue(recording.Montage, out var recordings)) _waiting[recording.Montage] = recordings = [];
+        recordings.Add(recording);
+        if (recordings.Sum(r => r.SampleCount) * recording.Montage.Count * sizeof(float) >= options.ShardBytes) Flush(recordings, cancellation);
+    }
+
+    private void Flush(List<PreparedRecording> recordings, CancellationToken cancellation)
+    {
+        while (recordings.Count > 0 && ShardWriter.Write(folder, recordings, cancellation) is { Count: > 0 } unreadable)
+        {
+            foreach (var (recording, error) in unreadable) Fail(recording.Source, error);
+            recordings.RemoveAll(unreadable.ContainsKey);
+        }
+
+        foreach (var written in recordings) Report(new(written.Source, FileStatus.Prepared) { Channels = written.Channels, Warnings = written.Warnings });
+        recordings.Clear();
+    }
+
+    private PreparedRecording? Skip(string path, FileStatus status)
+    {
+        Report(new(path, status));
+        return null;
+    }
+
+    private void Fail(string path, Exception error) =>
+        Report(new(path, FileStatus.Failed) { Error = error is EegDataException ? error.Message : $"{path} cannot be read: {error.Message}" });
+
+    private void Report(FileOutcome outcome)
+    {
+        lock (_outcomes)
+        {
+            _outcomes.Add(outcome);
+            progress?.Report(outcome);
+        }
+    }
+}

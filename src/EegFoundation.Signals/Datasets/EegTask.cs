@@ -1,0 +1,79 @@
+namespace EegFoundation.Signals.Datasets;
+
+/// <summary>What to predict, and which windows carry which label. Checkpoints store it.</summary>
+public sealed class EegTask
+{
+    internal const string EventsName = "events";
+    internal const string LabelsName = "labels";
+
+    internal EegTask(TaskDefinition definition)
+    {
+        Check.Positive(definition.WindowSeconds, "The window's length");
+        Check.That(definition.Classes.Count != 1, "at least 2", 1, "The number of classes");
+        Definition = definition;
+        Benchmark = definition.Name is EventsName or LabelsName ? null : FindBenchmark(definition.Name);
+    }
+
+    /// <summary>The names that <see cref="Named"/> takes.</summary>
+    public static IReadOnlyList<string> Names { get; } = [.. DatasetTask.All.Select(task => task.Definition.Name)];
+
+    /// <summary>The name of a data set's task, or <c>events</c> or <c>labels</c> for a user's own.</summary>
+    public string Name => Definition.Name;
+
+    /// <summary>The class names in the order of their indices; empty for regression.</summary>
+    public IReadOnlyList<string> Classes => Definition.Classes;
+
+    /// <summary>Whether the target is a number rather than a class.</summary>
+    public bool IsRegression => Classes.Count == 0;
+
+    /// <summary>The length of an example.</summary>
+    public double WindowSeconds => Definition.WindowSeconds;
+
+    /// <summary>Whether windows are tied to events. Otherwise a label holds for a whole recording.</summary>
+    public bool IsEventLocked => Definition.Events is not null;
+
+    /// <summary>The number of the task's benchmark folds; 0 for a user's own task.</summary>
+    public int FoldCount => Benchmark?.FoldCount ?? 0;
+
+    /// <summary>Whether the task is defined on new runs of known subjects, so that it is split by recording.</summary>
+    public bool PoolsSubjects => Benchmark?.PoolsSubjects ?? false;
+
+    internal TaskDefinition Definition { get; }
+
+    internal DatasetTask? Benchmark { get; }
+
+    /// <summary>A task of a <see cref="KnownDataset"/>: <c>workload</c> or <c>motor</c>.</summary>
+    public static EegTask Named(string name) => new(FindBenchmark(name).Definition);
+
+    /// <summary>Classifies a window around each event.</summary>
+    /// <param name="classOfEvent">From an event's text to its class. Other events are ignored. Classes are ordered by name.</param>
+    /// <param name="startSeconds">The window's start after the event; it may be negative.</param>
+    /// <param name="endSeconds">The window's end after the event.</param>
+    public static EegTask FromEvents(IReadOnlyDictionary<string, string> classOfEvent, double startSeconds, double endSeconds)
+    {
+        Check.That(classOfEvent.Count > 0, "at least 2", 0, "The number of classes");
+        return new(new(EventsName, [.. classOfEvent.Values.Distinct().Order(StringComparer.Ordinal)], endSeconds - startSeconds)
+        {
+            OffsetSeconds = startSeconds,
+            Events = classOfEvent.ToDictionary(),
+        });
+    }
+
+    /// <summary>Gives every window of a file that file's class.</summary>
+    /// <param name="path">A TSV or CSV table with the columns <c>file</c> and <c>label</c>, and optionally <c>subject</c>.</param>
+    /// <param name="windowSeconds">The length of the windows that each file is cut into.</param>
+    /// <exception cref="EegDataException">The table cannot be read.</exception>
+    public static EegTask FromLabelTable(string path, double windowSeconds) => new(LabelTable.Read(path, windowSeconds, regression: false));
+
+    /// <summary>As <see cref="FromLabelTable"/>, with each label a number to regress.</summary>
+    /// <exception cref="EegDataException">The table cannot be read.</exception>
+    public static EegTask FromValueTable(string path, double windowSeconds) => new(LabelTable.Read(path, windowSeconds, regression: true));
+
+    /// <summary>Cuts and labels the task's windows.</summary>
+    /// <exception cref="EegDataException">The corpus holds no example of the task.</exception>
+    public ExampleSet Examples(Corpus corpus) => new ExampleCutter(this, corpus).Cut();
+
+    private static DatasetTask FindBenchmark(string name) =>
+        DatasetTask.All.FirstOrDefault(task => task.Definition.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+        ?? throw new ArgumentException($"There is no task \"{name}\". Use one of {string.Join(", ", Names)}, or give events or a table of labels.");
+}

@@ -1,0 +1,9 @@
+using EegFoundation.Signals.Preprocessing;
+
+namespace EegFoundation.Signals.Datasets;
+
+/// <summary>A labelled window.</summary>
+/// <param name="Window">The signal.</param>
+/// <param name="Target">The index of its class among the task's classes, or the value to regress.</param>
+/// <param name="Subject">Who was recorded.</param>
+public sealed record Example(Window Window, double Target, string Subject);

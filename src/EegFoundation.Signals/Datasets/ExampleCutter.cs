@@ -1,0 +1,77 @@
+using EegFoundation.Signals.Preprocessing;
+
+namespace EegFoundation.Signals.Datasets;
+
+/// <summary>Finds a task's examples in a corpus, and keeps account of what it had to leave out.</summary>
+internal sealed class ExampleCutter(EegTask task, Corpus corpus)
+{
+    private readonly TaskDefinition _definition = task.Definition;
+    private readonly List<Example> _examples = [];
+    private readonly List<string> _warnings = [];
+
+    public ExampleSet Cut()
+    {
+        var recordings = corpus.Recordings;
+        if (task.Benchmark is { } benchmark)
+        {
+            recordings = [.. recordings.Where(r => r.Dataset == benchmark.Dataset.Name && benchmark.Uses(r))];
+            if (recordings.Count == 0)
+            {
+                throw new EegDataException(
+                    $"The data hold no recording of the task {task.Name}. Prepare its files with the data set {benchmark.Dataset.Name}.");
+            }
+        }
+
+        if (_definition.Events is { } events) CutAtEvents(recordings, events);
+        else if (_definition.Files is { } files) CutLabelledFiles(recordings, files);
+        else foreach (var r in recordings) CutWhole(r, task.Benchmark!.ClassOfRecording!(r), r.Subject);
+
+        return _examples.Count > 0
+            ? new(task, _examples, _warnings)
+            : throw new EegDataException(string.Join(' ', [$"The data hold no example of the task {task.Name}.", .. _warnings]));
+    }
+
+    private void CutAtEvents(IReadOnlyList<PreparedRecording> recordings, IReadOnlyDictionary<string, string> classOfEvent)
+    {
+        var present = recordings.SelectMany(r => r.Events).Select(e => e.Text.Trim()).Distinct().ToList();
+        if (classOfEvent.Keys.Except(present).ToArray() is [_, ..] absent)
+            _warnings.Add($"No recording has the event {Wording.Some(absent)}; the events present are {Wording.Some(present, 20)}.");
+
+        var lost = new List<string>();
+        var classes = task.Classes.ToList();
+        foreach (var recording in recordings)
+        {
+            foreach (var marker in recording.Events)
+            {
+                if (!classOfEvent.TryGetValue(marker.Text.Trim(), out string? name)) continue;
+                if (recording.WindowAt(marker.OnsetSeconds + _definition.OffsetSeconds, task.WindowSeconds) is { } window)
+                    _examples.Add(new(window, classes.IndexOf(name), recording.Subject));
+                else
+                    lost.Add(FormattableString.Invariant($"{Path.GetFileName(recording.Source)} at {marker.OnsetSeconds:0.###} s"));
+            }
+        }
+
+        if (lost.Count > 0)
+            _warnings.Add($"{lost.Count} events were left out because their window passes an end or a gap, or has no sound channel: {Wording.Some(lost, 3)}.");
+    }
+
+    private void CutLabelledFiles(IReadOnlyList<PreparedRecording> recordings, IReadOnlyList<FileLabel> rows)
+    {
+        var labels = LabelTable.Match(rows, recordings);
+        if (recordings.Where(r => !labels.ContainsKey(r)).Select(r => r.Source).ToArray() is [_, ..] unlabelled)
+            _warnings.Add($"{unlabelled.Length} recordings are not in the table of labels and were left out: {Wording.Some(unlabelled, 3)}.");
+        if (rows.Except(labels.Values).Select(row => row.File).ToArray() is [_, ..] unmatched)
+            _warnings.Add($"{unmatched.Length} rows of the table of labels name no recording in the data: {Wording.Some(unmatched, 3)}.");
+
+        foreach (var recording in recordings.Where(labels.ContainsKey))
+            CutWhole(recording, labels[recording].Target, labels[recording].Subject ?? recording.Subject);
+    }
+
+    private void CutWhole(PreparedRecording recording, double target, string subject)
+    {
+        double end = task.Benchmark?.FirstSeconds ?? double.PositiveInfinity;
+        var windows = recording.Windows(task.WindowSeconds).Where(w => w.OnsetSeconds + w.DurationSeconds <= end + 1e-9).ToArray();
+        if (windows.Length == 0) _warnings.Add($"{recording.Source} has no sound stretch as long as the window and was left out.");
+        _examples.AddRange(windows.Select(window => new Example(window, target, subject)));
+    }
+}

@@ -1,0 +1,27 @@
+using System.Text.RegularExpressions;
+using EegFoundation.Signals.Channels;
+using EegFoundation.Signals.Recordings;
+
+namespace EegFoundation.Signals.Datasets;
+
+/// <summary>How <see cref="Corpus.Prepare"/> reads and attributes recordings.</summary>
+public sealed record PrepareOptions
+{
+    /// <summary>Which channels to keep.</summary>
+    public ChannelSelection Channels { get; init; } = new();
+
+    /// <summary>Corrections to what the files state.</summary>
+    public ReadOptions Reading { get; init; } = new();
+
+    /// <summary>The data set that every file belongs to. By default each file is recognised by its name and channels.</summary>
+    public KnownDataset? Dataset { get; init; }
+
+    /// <summary>
+    /// Finds the subject in a file's full path (with forward slashes): the first group of the last match, or all of
+    /// that match. By default the subject is a <c>sub-NAME</c> in the path, and otherwise each file is its own subject.
+    /// </summary>
+    public Regex? SubjectPattern { get; init; }
+
+    /// <summary>The size at which a layout's next shard is begun. A recording is never split.</summary>
+    public long ShardBytes { get; init; } = 1L << 30;
+}

@@ -1,0 +1,16 @@
+namespace EegFoundation.Signals.Datasets;
+
+/// <summary>A file's row in a table of labels.</summary>
+internal sealed record FileLabel(string File, double Target, string? Subject = null);
+
+/// <summary>A task as checkpoints store it. Without events or files, the name is that of a data set's task.</summary>
+internal sealed record TaskDefinition(string Name, IReadOnlyList<string> Classes, double WindowSeconds)
+{
+    /// <summary>From an event to the start of its window.</summary>
+    public double OffsetSeconds { get; init; }
+
+    /// <summary>Event text to class name.</summary>
+    public IReadOnlyDictionary<string, string>? Events { get; init; }
+
+    public IReadOnlyList<FileLabel>? Files { get; init; }
+}

@@ -1,0 +1,26 @@
+using EegFoundation.Signals.Channels;
+using EegFoundation.Signals.Preprocessing;
+
+namespace EegFoundation.Signals.Datasets;
+
+/// <summary>Windows of one montage and length, as plain arrays that belong to the receiver.</summary>
+public sealed class WindowBatch
+{
+    internal WindowBatch(int[] indices, Window[] windows, float[] samples, bool[] mask) =>
+        (Indices, Windows, Samples, Mask) = (indices, windows, samples, mask);
+
+    /// <summary>Each window's place in the list that the loader was given.</summary>
+    public IReadOnlyList<int> Indices { get; }
+
+    /// <summary>The windows that were read, after jitter.</summary>
+    public IReadOnlyList<Window> Windows { get; }
+
+    /// <summary>Their montage.</summary>
+    public Montage Montage => Windows[0].Recording.Montage;
+
+    /// <summary>[window, channel, sample] in row-major order; zero in masked channels.</summary>
+    public float[] Samples { get; }
+
+    /// <summary>[window, channel]: true where the channel is sound throughout the window.</summary>
+    public bool[] Mask { get; }
+}

@@ -1,0 +1,105 @@
+using System.Buffers;
+using EegFoundation.Signals.Recordings;
+
+namespace EegFoundation.Signals.Preprocessing;
+
+/// <summary>
+/// One channel of one segment on its way through a recipe: faults bridged, resampled, filtered. Any stretch of the
+/// output can be computed alone, and equals the same stretch of the whole.
+/// </summary>
+internal sealed class ChannelPipeline
+{
+    private readonly int _signal;
+    private readonly SampleRange _stored;
+    private readonly SampleRange _outputs;
+    private readonly Resampler _resampler;
+    private readonly FirFilter _filter;
+    private readonly SampleRanges _faults;
+    private readonly Dictionary<long, (float Before, float After)> _bridgeEnds;
+
+    /// <param name="reader">Gives the samples beside each fault.</param>
+    /// <param name="signal">The signal's index in the recording.</param>
+    /// <param name="stored">The segment among the signal's stored samples.</param>
+    /// <param name="outputCount">The segment's length after resampling.</param>
+    /// <param name="mean">The channel's offset.</param>
+    /// <param name="faults">Counted from the segment's start.</param>
+    /// <param name="resampler">From the signal's rate to the recipe's.</param>
+    /// <param name="filter">At the recipe's rate.</param>
+    public ChannelPipeline(
+        ISampleReader reader, int signal, SampleRange stored, long outputCount, float mean, SampleRanges faults, Resampler resampler, FirFilter filter)
+    {
+        (_signal, _stored, _outputs, Mean, _faults, _resampler, _filter) = (signal, stored, new(0, outputCount), mean, faults, resampler, filter);
+        float? SampleAt(long index)
+        {
+            if (index < 0 || index >= stored.Length) return null;
+            Span<float> one = [0];
+            reader.Read(signal, stored.Start + index, one);
+            return one[0];
+        }
+
+        _bridgeEnds = faults.All.ToDictionary(fault => fault.Start, fault =>
+        {
+            var (before, after) = (SampleAt(fault.Start - 1), SampleAt(fault.End));
+            return (before ?? after ?? mean, after ?? before ?? mean);
+        });
+    }
+
+    /// <summary>Removed before resampling, because the phases' unequal gains would turn an amplifier's offset into ripple.</summary>
+    public float Mean { get; }
+
+    /// <summary>Reads what <see cref="Compute"/> needs into a pooled array, which that method returns to the pool.</summary>
+    public float[] Fetch(ISampleReader reader, SampleRange output)
+    {
+        var (wanted, present) = Input(output);
+        float[] input = ArrayPool<float>.Shared.Rent((int)wanted.Length);
+        reader.Read(_signal, _stored.Start + present.Start, input.AsSpan(wanted.Locate(present)));
+        return input;
+    }
+
+    public void Compute(float[] fetched, SampleRange output, Span<float> destination)
+    {
+        var (wanted, present) = Input(output);
+        var input = fetched.AsSpan(0, (int)wanted.Length);
+        var real = input[wanted.Locate(present)];
+        Bridge(real, present);
+        foreach (ref float value in real) value -= Mean;
+        Reflect(input, wanted.Locate(present));
+
+        var widened = output.Widen(_filter.Margin);
+        var inside = widened.Within(_outputs);
+        float[] rented = ArrayPool<float>.Shared.Rent((int)widened.Length);
+        var resampled = rented.AsSpan(0, (int)widened.Length);
+        _resampler.Apply(input, inside.Start, resampled[widened.Locate(inside)]);
+        Reflect(resampled, widened.Locate(inside));
+        _filter.Apply(resampled, destination);
+
+        ArrayPool<float>.Shared.Return(rented);
+        ArrayPool<float>.Shared.Return(fetched);
+    }
+
+    private (SampleRange Wanted, SampleRange Present) Input(SampleRange output)
+    {
+        var wanted = _resampler.InputFor(output.Widen(_filter.Margin).Within(_outputs));
+        return (wanted, wanted.Within(new(0, _stored.Length)));
+    }
+
+    /// <summary>Draws a straight line across each fault, so that it does not ring into its neighbours through the filters.</summary>
+    private void Bridge(Span<float> samples, SampleRange range)
+    {
+        foreach (var fault in _faults.Overlapping(range))
+        {
+            var (before, after) = _bridgeEnds[fault.Start];
+            var part = fault.Within(range);
+            for (long i = part.Start; i < part.End; i++)
+                samples[(int)(i - range.Start)] = float.Lerp(before, after, (i - fault.Start + 1f) / (fault.Length + 1));
+        }
+    }
+
+    /// <summary>Extends a signal past its ends by point reflection, and with zeros where it is too short for that, as MNE does.</summary>
+    private static void Reflect(Span<float> buffer, Range real)
+    {
+        int first = real.Start.Value, last = real.End.Value - 1;
+        for (int k = 1; k <= first; k++) buffer[first - k] = first + k <= last ? 2 * buffer[first] - buffer[first + k] : 0;
+        for (int k = 1; last + k < buffer.Length; k++) buffer[last + k] = last - k >= first ? 2 * buffer[last] - buffer[last - k] : 0;
+    }
+}

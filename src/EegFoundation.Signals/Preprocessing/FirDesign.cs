@@ -1,0 +1,88 @@
+using MathNet.Numerics;
+
+namespace EegFoundation.Signals.Preprocessing;
+
+/// <summary>Symmetric windowed-sinc kernels of odd length, with the default bands of MNE's and SciPy's designs.</summary>
+internal static class FirDesign
+{
+    private const double HammingLengthFactor = 3.3;
+    private const double NotchTransitionHz = 0.5;
+
+    /// <summary>All of a recipe's filters as one kernel.</summary>
+    public static double[] For(Recipe recipe)
+    {
+        double rate = recipe.SamplingRateHz;
+        double[] kernel = BandPass(recipe.HighPassHz, recipe.LowPassHz, rate);
+        return recipe.NotchHz is { } mains ? Convolve(kernel, Notch(mains, rate)) : kernel;
+    }
+
+    /// <summary>Each transition band lies outside the pass band and is a quarter of its edge wide, at least 2 Hz where that fits.</summary>
+    public static double[] BandPass(double? lowHz, double? highHz, double rate)
+    {
+        double[] kernel = [1];
+        if (highHz is { } high) kernel = Edge(high, high + Math.Min(Math.Max(high / 4, 2), rate / 2 - high), rate);
+        if (lowHz is { } low) kernel = AddCentred(kernel, Edge(low - Math.Min(Math.Max(low / 4, 2), low), low, rate), -1);
+        return kernel;
+    }
+
+    public static double[] Notch(double mainsHz, double rate)
+    {
+        double[] kernel = [1];
+        for (double centre = mainsHz; NotchFits(centre, rate); centre += mainsHz)
+        {
+            double half = NotchHalfWidth(centre);
+            kernel = AddCentred(kernel, Edge(centre + half, centre + half + NotchTransitionHz, rate), -1);
+            kernel = AddCentred(kernel, Edge(centre - half - NotchTransitionHz, centre - half, rate), 1);
+        }
+
+        return kernel;
+    }
+
+    public static bool NotchFits(double hz, double rate) => hz + NotchHalfWidth(hz) + NotchTransitionHz < rate / 2;
+
+    /// <summary>The anti-aliasing filter of <c>scipy.signal.resample_poly</c>: ten zero crossings a side, Kaiser β = 5.</summary>
+    public static double[] AntiAliasing(int up, int down)
+    {
+        int slower = Math.Max(up, down), half = 10 * slower;
+        double Kaiser(int i) => SpecialFunctions.BesselI0(5 * Math.Sqrt(1 - Math.Pow((i - half) / (double)half, 2)));
+        return LowPass(0.5 / slower, [.. Enumerable.Range(0, 2 * half + 1).Select(Kaiser)]);
+    }
+
+    private static double NotchHalfWidth(double hz) => hz / 400;
+
+    /// <summary>A Hamming low-pass just long enough to fall between two frequencies.</summary>
+    private static double[] Edge(double fromHz, double toHz, double rate)
+    {
+        int length = (int)Math.Round(HammingLengthFactor * rate / (toHz - fromHz)) | 1;
+
+        // Math.NET's Hamming window has the coefficient 0.53836; the published recipes use 0.54.
+        double[] window = [.. MathNet.Numerics.Window.Hann(length).Select(hann => 0.08 + 0.92 * hann)];
+        return LowPass((fromHz + toHz) / 2 / rate, window);
+    }
+
+    private static double[] LowPass(double cyclesPerSample, double[] window)
+    {
+        double[] kernel = [.. window.Select((weight, i) => weight * Trig.Sinc(2 * cyclesPerSample * (i - window.Length / 2)))];
+        double gain = kernel.Sum();
+        return [.. kernel.Select(tap => tap / gain)];
+    }
+
+    private static double[] AddCentred(double[] first, double[] second, double weight)
+    {
+        double[] sum = new double[Math.Max(first.Length, second.Length)];
+        first.CopyTo(sum, (sum.Length - first.Length) / 2);
+        for (int i = 0; i < second.Length; i++) sum[(sum.Length - second.Length) / 2 + i] += weight * second[i];
+        return sum;
+    }
+
+    private static double[] Convolve(double[] first, double[] second)
+    {
+        double[] result = new double[first.Length + second.Length - 1];
+        for (int i = 0; i < first.Length; i++)
+        {
+            for (int j = 0; j < second.Length; j++) result[i + j] += first[i] * second[j];
+        }
+
+        return result;
+    }
+}

@@ -1,0 +1,28 @@
+using EegFoundation.Signals.Channels;
+using EegFoundation.Signals.Recordings;
+
+namespace EegFoundation.Signals.Preprocessing;
+
+/// <summary>Tells whether a source file is the one that was prepared. The time spares hashing a file that was not touched.</summary>
+internal sealed record SourceStamp(long Bytes, long ModifiedUtcTicks, string Sha256);
+
+/// <summary>Everything about a prepared recording but its samples.</summary>
+internal sealed record PreparedDescription(string Source, Recipe Recipe, ChannelReport Channels, IReadOnlyList<PreparedSegment> Segments)
+{
+    public required string Subject { get; init; }
+
+    public string? Session { get; init; }
+
+    public string? Dataset { get; init; }
+
+    public SourceStamp? Stamp { get; init; }
+
+    /// <summary>The unit that the user gave in place of the file's.</summary>
+    public VoltageUnit? UnitOverride { get; init; }
+
+    public IReadOnlyList<EegEvent> Events { get; init; } = [];
+
+    public IReadOnlyList<SignalFault> Faults { get; init; } = [];
+
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+}

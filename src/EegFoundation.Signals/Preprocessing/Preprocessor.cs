@@ -1,0 +1,113 @@
+using EegFoundation.Signals.Channels;
+using EegFoundation.Signals.Recordings;
+
+namespace EegFoundation.Signals.Preprocessing;
+
+/// <summary>Plans a recipe for one recording: selects channels, scans them for faults and builds their pipelines.</summary>
+internal sealed class Preprocessor
+{
+    private const double UnusableShare = 0.95;
+
+    private readonly Recording _recording;
+    private readonly Recipe _recipe;
+    private readonly ChannelReport _channels;
+    private readonly Signal[] _signals;
+    private readonly FirFilter _filter;
+    private readonly Dictionary<double, Resampler> _resamplers;
+    private readonly List<PreparedSegment> _segments = [];
+    private readonly List<ChannelPipeline[]> _pipelines = [];
+    private readonly List<SignalFault> _faults = [];
+
+    public Preprocessor(Recording recording, Recipe recipe, ChannelSelection selection)
+    {
+        recipe.Validate();
+        (_recording, _recipe) = (recording, recipe);
+        _channels = Select(recording, selection);
+        _signals = [.. _channels.Kept.Select(kept => recording.Signals[kept.Index])];
+        _filter = new(FirDesign.For(recipe));
+        _resamplers = _signals.Select(s => s.SamplingRateHz).Distinct().ToDictionary(rate => rate, rate => new Resampler(rate, recipe.SamplingRateHz));
+
+        using var reader = recording.OpenReader();
+        double storedSeconds = 0;
+        foreach (var segment in recording.Segments)
+        {
+            AddSegment(reader, segment, storedSeconds);
+            storedSeconds += segment.DurationSeconds;
+        }
+    }
+
+    public static ChannelReport Select(Recording recording, ChannelSelection selection) =>
+        selection.Apply(recording.Signals.Select(s => s.Label), recording.Source, index => WhyUnusable(recording.Signals[index]));
+
+    public PreparedRecording Describe()
+    {
+        string[] unitless = [.. _signals.Where(s => s.Unit is null).Select(s => s.Label)];
+        var description = new PreparedDescription(_recording.Source, _recipe, _channels, _segments)
+        {
+            Subject = _recording.Subject ?? _recording.Source,
+            Session = _recording.Session,
+            Events = [.. _recording.Annotations.Concat(_recording.Triggers).OrderBy(e => e.OnsetSeconds)],
+            Faults = _faults,
+            Warnings =
+            [
+                .. _recording.Warnings,
+                .. unitless.Length > 0 ? [$"No unit is stated for {Wording.Some(unitless)}; microvolts were assumed."] : Array.Empty<string>(),
+                .. _faults.GroupBy(fault => fault.Kind).Select(DescribeFaults),
+            ],
+        };
+        var prepared = new PreparedRecording(description, self => new PipelineReader(_recording.OpenReader(), self, _pipelines));
+        if (prepared.FaultyRanges.All(faulty => faulty.Length >= UnusableShare * prepared.SampleCount))
+        {
+            throw new EegDataException(
+                $"{_recording.Source} has no usable signal. {string.Concat(_faults.GroupBy(f => f.Kind).Select(f => DescribeFaults(f) + " "))}" +
+                "If its header states the wrong unit, name the true one (--unit, or ReadOptions.Unit); otherwise leave the file out.");
+        }
+
+        return prepared;
+    }
+
+    private static string? WhyUnusable(Signal signal) =>
+        signal.Unusable ?? (signal.Unit is null or Signal.Microvolts ? null : $"its unit, {signal.Unit}, is not a voltage");
+
+    private string DescribeFaults(IGrouping<FaultKind, SignalFault> faults)
+    {
+        string kind = faults.Key == FaultKind.Implausible ? "Implausible amplitude" : $"{faults.Key} signal";
+        double seconds = new SampleRanges(faults.Select(f => new SampleRange(f.StartSample, f.StartSample + f.SampleCount))).Length / _recipe.SamplingRateHz;
+        string channels = Wording.Some(faults.Select(fault => _signals[fault.Channel].Label).Distinct(), 4);
+        return FormattableString.Invariant($"{kind} during {seconds:0.###} s is masked in {channels}.");
+    }
+
+    private void AddSegment(ISampleReader reader, Segment segment, double storedSeconds)
+    {
+        long start = _segments.Count == 0 ? 0 : _segments[^1].Range.End;
+        long count = (long)Math.Ceiling(segment.DurationSeconds * _recipe.SamplingRateHz - 1e-6);
+        SampleRange[] stored =
+        [
+            .. _signals.Select(s => new SampleRange(
+                (long)Math.Round(storedSeconds * s.SamplingRateHz), (long)Math.Round((storedSeconds + segment.DurationSeconds) * s.SamplingRateHz))),
+        ];
+        FaultScanner[] scanners = [.. _signals.Select(signal => new FaultScanner(signal))];
+        reader.ReadInSlices(
+            [.. _channels.Kept.Zip(stored, (kept, range) => (kept.Index, range.Start, range.Length))],
+            (samples, channel) => scanners[channel].Add(samples));
+
+        var pipelines = new ChannelPipeline[_signals.Length];
+        foreach (var (channel, signal) in _signals.Index())
+        {
+            var faults = scanners[channel].Finish();
+            pipelines[channel] = new(
+                reader, _channels.Kept[channel].Index, stored[channel], count, scanners[channel].Mean,
+                new(faults.Select(f => f.Range)), _resamplers[signal.SamplingRateHz], _filter);
+
+            double ratio = _recipe.SamplingRateHz / signal.SamplingRateHz;
+            foreach (var (kind, native) in faults)
+            {
+                var range = new SampleRange((long)(native.Start * ratio), (long)Math.Ceiling(native.End * ratio)).Within(new(0, count));
+                _faults.Add(new(channel, kind, start + range.Start, range.Length));
+            }
+        }
+
+        _segments.Add(new(segment.OnsetSeconds, start, count));
+        _pipelines.Add(pipelines);
+    }
+}

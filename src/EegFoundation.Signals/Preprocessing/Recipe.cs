@@ -1,0 +1,82 @@
+using EegFoundation.Signals.Channels;
+using EegFoundation.Signals.Recordings;
+
+namespace EegFoundation.Signals.Preprocessing;
+
+/// <summary>What is subtracted from each channel.</summary>
+public enum Referencing
+{
+    /// <summary>Nothing: the recording's own reference stays.</summary>
+    AsRecorded,
+
+    /// <summary>The mean of the selected, sound channels. Bipolar channels neither count nor change, nor does a lone channel.</summary>
+    Average,
+}
+
+/// <summary>
+/// The preprocessing that a model expects. Shards and checkpoints store it, so that inference on a raw file
+/// cannot differ from training.
+/// </summary>
+public sealed record Recipe
+{
+    /// <summary>HEAR's Appendix I: average reference, 200 Hz, 1–75 Hz. Values are in units of 100 µV, as in LaBraM.</summary>
+    public static Recipe Hear { get; } = new()
+    {
+        Name = "hear",
+        SamplingRateHz = 200,
+        Referencing = Referencing.Average,
+        HighPassHz = 1,
+        LowPassHz = 75,
+        MicrovoltsPerUnit = 100,
+    };
+
+    /// <summary>A name for people. Recipes that differ only in name are compatible.</summary>
+    public required string Name { get; init; }
+
+    /// <summary>The rate that every channel is resampled to.</summary>
+    public required double SamplingRateHz { get; init; }
+
+    /// <summary>The reference.</summary>
+    public Referencing Referencing { get; init; }
+
+    /// <summary>The lower edge of the pass band, or null to keep slow drifts.</summary>
+    public double? HighPassHz { get; init; }
+
+    /// <summary>The upper edge of the pass band, or null for none.</summary>
+    public double? LowPassHz { get; init; }
+
+    /// <summary>A mains frequency to remove together with its harmonics, or null.</summary>
+    public double? NotchHz { get; init; }
+
+    /// <summary>How many µV a value of 1 stands for.</summary>
+    public double MicrovoltsPerUnit { get; init; } = 1;
+
+    /// <summary>The built-in recipe of a model family.</summary>
+    public static Recipe Named(string name) => name.Equals(Hear.Name, StringComparison.OrdinalIgnoreCase)
+        ? Hear
+        : throw new ArgumentException($"There is no recipe \"{name}\". Use {Hear.Name}.");
+
+    /// <summary>
+    /// Selects channels and scans them for faults, which reads the recording once. The result computes samples
+    /// block by block as they are read, so its memory does not grow with the recording's length.
+    /// </summary>
+    /// <exception cref="EegDataException">No usable EEG channel is left.</exception>
+    public PreparedRecording Apply(Recording recording, ChannelSelection? channels = null) =>
+        new Preprocessor(recording, this, channels ?? new()).Describe();
+
+    /// <summary>The name and the steps in words.</summary>
+    public override string ToString() => FormattableString.Invariant(
+        $"{Name} ({SamplingRateHz} Hz, {(Referencing == Referencing.Average ? "average" : "recorded")} reference, pass band {HighPassHz ?? 0}-{LowPassHz ?? SamplingRateHz / 2} Hz, notch {NotchHz as object ?? "none"}, {MicrovoltsPerUnit} uV per unit)");
+
+    internal bool IsCompatibleWith(Recipe other) => this == other with { Name = Name };
+
+    internal void Validate()
+    {
+        Check.Positive(SamplingRateHz);
+        Check.Positive(MicrovoltsPerUnit);
+        double nyquist = SamplingRateHz / 2;
+        Check.That(LowPassHz is null || (LowPassHz > 0 && LowPassHz < nyquist), $"between 0 and {nyquist} Hz", LowPassHz);
+        Check.That(HighPassHz is null || (HighPassHz >= 0.01 && HighPassHz < (LowPassHz ?? nyquist)), $"between 0.01 and {LowPassHz ?? nyquist} Hz", HighPassHz);
+        Check.That(NotchHz is null || (NotchHz > 2 && FirDesign.NotchFits(NotchHz.Value, SamplingRateHz)), $"above 2 Hz and clearly below {nyquist} Hz", NotchHz);
+    }
+}

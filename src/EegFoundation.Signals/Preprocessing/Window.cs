@@ -1,0 +1,43 @@
+namespace EegFoundation.Signals.Preprocessing;
+
+/// <summary>A stretch of a prepared recording that lies within one segment. It holds no samples until it is read.</summary>
+public sealed record Window
+{
+    internal Window(PreparedRecording recording, long startSample, int sampleCount) =>
+        (Recording, StartSample, SampleCount) = (recording, startSample, sampleCount);
+
+    /// <summary>Where it is cut from.</summary>
+    public PreparedRecording Recording { get; }
+
+    /// <summary>Its first sample among the prepared samples.</summary>
+    public long StartSample { get; }
+
+    /// <summary>Its length in samples.</summary>
+    public int SampleCount { get; }
+
+    /// <summary>Seconds after the recording's first sample, gaps included.</summary>
+    public double OnsetSeconds => Segment.OnsetSeconds + (StartSample - Segment.StartSample) / Recording.Recipe.SamplingRateHz;
+
+    /// <summary>Its length in seconds.</summary>
+    public double DurationSeconds => SampleCount / Recording.Recipe.SamplingRateHz;
+
+    internal bool HasSignal => Enumerable.Range(0, Recording.Montage.Count).Any(IsSound);
+
+    private PreparedSegment Segment => Recording.Segments[Recording.SegmentIndexOf(StartSample)];
+
+    /// <summary>Whether a channel of the montage is free of faults throughout the window.</summary>
+    public bool IsSound(int channel) => !Recording.FaultyRanges[channel].Touches(new(StartSample, StartSample + SampleCount));
+
+    /// <summary>Reads the samples, as one array for each channel.</summary>
+    public float[][] Read() => Recording.Read(StartSample, SampleCount);
+
+    /// <summary>The source and the onset.</summary>
+    public override string ToString() => FormattableString.Invariant($"{Recording.Source} at {OnsetSeconds:0.###} s");
+
+    /// <summary>Moves as far as the segment allows, unless that leaves no sound channel.</summary>
+    internal Window Shift(long samples)
+    {
+        long start = Math.Clamp(StartSample + samples, Segment.StartSample, Segment.Range.End - SampleCount);
+        return new Window(Recording, start, SampleCount) is { HasSignal: true } moved ? moved : this;
+    }
+}

@@ -1,0 +1,100 @@
+using EegFoundation.Signals.Formats;
+
+namespace EegFoundation.Signals.Recordings;
+
+/// <summary>
+/// A recording as it was made: every channel at its own rate, voltages in µV, and events. Immutable and safe to
+/// share between threads. Samples stay in the file until they are read, and no file is held open.
+/// </summary>
+public sealed class Recording
+{
+    private readonly RecordingContent _content;
+    private readonly Lazy<IReadOnlyList<EegEvent>> _triggers;
+
+    private Recording(string source, RecordingContent content, string? subject = null, string? session = null)
+    {
+        (Source, _content, Subject, Session) = (source, content, subject, session);
+        Annotations = [.. content.Annotations.OrderBy(e => e.OnsetSeconds).ThenBy(e => e.DurationSeconds)];
+        _triggers = new(() => TriggerEvents.Find(content), LazyThreadSafetyMode.PublicationOnly);
+    }
+
+    /// <summary>The file's path, or the name given to samples in memory.</summary>
+    public string Source { get; }
+
+    /// <summary>Who was recorded, if known.</summary>
+    public string? Subject { get; }
+
+    /// <summary>Which of the subject's sessions or runs this is, if known.</summary>
+    public string? Session { get; }
+
+    /// <summary>The local time of the first sample, if known.</summary>
+    public DateTime? StartTime => _content.StartTime;
+
+    /// <summary>The channels in file order.</summary>
+    public IReadOnlyList<Signal> Signals => _content.Signals;
+
+    /// <summary>The stretches without a gap: one for a continuous recording.</summary>
+    public IReadOnlyList<Segment> Segments => _content.Segments;
+
+    /// <summary>The annotations, by onset.</summary>
+    public IReadOnlyList<EegEvent> Annotations { get; }
+
+    /// <summary>One event for each change of a trigger channel to a code other than zero. First use reads the file.</summary>
+    public IReadOnlyList<EegEvent> Triggers => _triggers.Value;
+
+    /// <summary>What was irregular in the file, and how it was read.</summary>
+    public IReadOnlyList<string> Warnings => _content.Warnings;
+
+    /// <summary>Opens an EDF, EDF+ or BDF file.</summary>
+    /// <exception cref="EegDataException">The file is absent, damaged or of another format.</exception>
+    public static Recording Open(string path, ReadOptions? options = null) => new(path, RecordingFormats.Read(path, options ?? new()));
+
+    /// <summary>Makes a continuous recording from a copy of samples in memory.</summary>
+    /// <param name="labels">One label for each channel.</param>
+    /// <param name="microvolts">One array for each channel, all of the same length.</param>
+    /// <param name="samplingRateHz">Samples per second.</param>
+    /// <param name="annotations">Its events, if any.</param>
+    /// <param name="name">Identifies it in messages, splits and tables of labels; by default a new name is made up.</param>
+    public static Recording FromSamples(
+        IReadOnlyList<string> labels, IReadOnlyList<float[]> microvolts, double samplingRateHz,
+        IEnumerable<EegEvent>? annotations = null, string? name = null)
+    {
+        Check.Positive(samplingRateHz);
+        Check.That(labels.Count > 0 && labels.Count == microvolts.Count, $"one for each of the {labels.Count} labels", microvolts.Count, "The number of arrays");
+        int length = microvolts[0].Length;
+        foreach (float[] channel in microvolts) Check.That(channel.Length == length, $"{length}, like the first's", channel.Length, "Each channel's length");
+
+        float[][] copy = [.. microvolts.Select(channel => channel.ToArray())];
+        Signal[] signals = [.. labels.Select(label => new Signal(label, Signal.Microvolts, samplingRateHz, length))];
+        return new(name ?? $"samples-{Guid.NewGuid():N}", new(signals, [new(0, length / samplingRateHz)], () => new MemorySampleReader(copy))
+        {
+            Annotations = [.. annotations ?? []],
+        });
+    }
+
+    /// <summary>The same recording, attributed to a subject.</summary>
+    public Recording WithSubject(string subject, string? session = null)
+    {
+        ArgumentException.ThrowIfNullOrWhiteSpace(subject);
+        return new(Source, _content, subject, session);
+    }
+
+    /// <summary>Reads one whole signal. For long recordings, read blocks with the other overload.</summary>
+    public float[] Read(int signal)
+    {
+        float[] samples = new float[Signals[signal].SampleCount];
+        Read(signal, 0, samples);
+        return samples;
+    }
+
+    /// <summary>Fills <paramref name="destination"/> from one signal, beginning at one of its stored samples.</summary>
+    public void Read(int signal, long startSample, Span<float> destination)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(startSample);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(startSample, Signals[signal].SampleCount - destination.Length);
+        using var reader = OpenReader();
+        reader.Read(signal, startSample, destination);
+    }
+
+    internal ISampleReader OpenReader() => _content.OpenReader();
+}

@@ -1,0 +1,20 @@
+using System.Text.RegularExpressions;
+
+namespace EegFoundation.Signals.Shards;
+
+/// <summary>What identifies a shard. docs/formats.md describes the layout inside.</summary>
+internal static partial class ShardFormat
+{
+    public const string Name = "eegfoundation-shard";
+    public const int Version = 1;
+
+    public static string FileName(string montageId, int part) => part == 1 ? $"{montageId}.hdf5" : $"{montageId}-{part}.hdf5";
+
+    /// <summary>The shards directly in a folder, in a fixed order.</summary>
+    public static string[] FilesIn(string folder) => Directory.Exists(folder)
+        ? [.. Directory.EnumerateFiles(folder).Where(path => ShardName().IsMatch(Path.GetFileName(path))).Order(StringComparer.Ordinal)]
+        : [];
+
+    [GeneratedRegex(@"^\d+-[0-9a-f]+(-\d+)?\.hdf5$")]
+    private static partial Regex ShardName();
+}

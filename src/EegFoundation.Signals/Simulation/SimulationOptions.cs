@@ -1,0 +1,40 @@
+using EegFoundation.Signals.Channels;
+
+namespace EegFoundation.Signals.Simulation;
+
+/// <summary>What <see cref="EegSimulator"/> makes. Amplitudes are those at the electrode nearest to each source.</summary>
+public sealed record SimulationOptions
+{
+    /// <summary>Where the signals are measured. Bipolar channels are the difference of their electrodes.</summary>
+    public required Montage Montage { get; init; }
+
+    /// <summary>The length.</summary>
+    public int Seconds { get; init; } = 60;
+
+    /// <summary>Samples per second.</summary>
+    public double SamplingRateHz { get; init; } = 250;
+
+    /// <summary>Decides the simulated person and all signals. The sources are the same on every montage.</summary>
+    public int Seed { get; init; }
+
+    /// <summary>The length of a trial. Trials follow each other and are marked <c>left</c> or <c>right</c> at random.</summary>
+    public double TrialSeconds { get; init; } = 3;
+
+    /// <summary>The share of the mu rhythm that is lost over the motor cortex opposite to the trial's hand.</summary>
+    public double Desynchronisation { get; init; } = 0.8;
+
+    /// <summary>The amplitude of the occipital alpha and the two central mu rhythms.</summary>
+    public double RhythmMicrovolts { get; init; } = 25;
+
+    /// <summary>The parietal peak 300 ms after each trial's start.</summary>
+    public double EvokedMicrovolts { get; init; } = 12;
+
+    /// <summary>The mean rate of blinks of about 120 µV, each marked <c>blink</c>.</summary>
+    public double BlinksPerMinute { get; init; } = 8;
+
+    /// <summary>The standard deviation of each of 24 background sources with a 1/f spectrum.</summary>
+    public double BackgroundMicrovolts { get; init; } = 4;
+
+    /// <summary>The standard deviation of each channel's own white noise.</summary>
+    public double SensorNoiseMicrovolts { get; init; } = 1.5;
+}

@@ -1,0 +1,48 @@
+using System.Text.Json;
+using EegFoundation.Signals.Datasets;
+using EegFoundation.Signals.Preprocessing;
+
+namespace EegFoundation.Checkpoints;
+
+/// <summary>A layout that a model was trained on.</summary>
+internal sealed record SeenMontage(string Id, IReadOnlyList<string> Channels);
+
+/// <summary>The data that a model has seen, by which leakage into a test is noticed.</summary>
+internal sealed record Provenance
+{
+    public IReadOnlyList<SeenMontage> Montages { get; init; } = [];
+
+    public IReadOnlyList<string> PretrainingSubjects { get; init; } = [];
+
+    /// <summary>Those of the validation data too, since they chose the model.</summary>
+    public IReadOnlyList<string> FineTuningSubjects { get; init; } = [];
+
+    /// <summary>The SHA-256 of each raw file.</summary>
+    public IReadOnlyList<string> FineTuningRecordings { get; init; } = [];
+}
+
+/// <summary>A checkpoint's config.json.</summary>
+internal sealed record CheckpointConfig
+{
+    public const string FormatName = "eegfoundation-checkpoint";
+    public const int CurrentVersion = 1;
+
+    public string Format { get; init; } = FormatName;
+
+    public int FormatVersion { get; init; } = CurrentVersion;
+
+    /// <summary>False while the run that writes it has steps to go.</summary>
+    public bool Finished { get; init; } = true;
+
+    public required string Model { get; init; }
+
+    public required JsonElement Options { get; init; }
+
+    public required Recipe Recipe { get; init; }
+
+    public required double WindowSeconds { get; init; }
+
+    public TaskDefinition? Task { get; init; }
+
+    public required Provenance TrainedOn { get; init; }
+}

@@ -1,0 +1,23 @@
+using EegFoundation.Tokenizers;
+
+namespace EegFoundation.Encoders;
+
+/// <summary>
+/// A module from windows on any montage to tokens and a pooled vector. The pooled vector depends neither on the
+/// order of the channels nor on masked ones.
+/// </summary>
+/// <param name="options">The architecture.</param>
+public abstract class EegEncoder(EncoderOptions options) : nn.Module<EegBatch, EncoderOutput>(options.Family)
+{
+    /// <summary>The architecture.</summary>
+    public EncoderOptions Options { get; } = options;
+
+    /// <summary>The width of the tokens and of the pooled vector.</summary>
+    public abstract int Width { get; }
+
+    /// <summary>How many tokens a window becomes, which the loader uses to size batches.</summary>
+    public abstract int CountTokens(int channels, int samples);
+
+    /// <summary>How many layers lie between a parameter and the output, for layer-wise decay of the learning rate.</summary>
+    public virtual int LayersAbove(string parameterName) => 0;
+}

@@ -1,0 +1,17 @@
+using EegFoundation.Signals.Preprocessing;
+
+namespace EegFoundation.Encoders;
+
+/// <summary>A model's architecture. Checkpoints store the settable properties of the derived record.</summary>
+public abstract record EncoderOptions
+{
+    /// <summary>The model family's name in checkpoints, such as <c>hear</c>.</summary>
+    public abstract string Family { get; }
+
+    /// <summary>The family's usual preprocessing. A new model can be trained with any recipe of the same sampling rate.</summary>
+    public abstract Recipe Recipe { get; }
+
+    /// <summary>Builds the encoder with weights drawn from libtorch's global generator.</summary>
+    /// <exception cref="ArgumentException">An option is out of range.</exception>
+    public abstract EegEncoder CreateEncoder();
+}

@@ -1,0 +1,72 @@
+using System.Globalization;
+using EegFoundation.Runtime;
+using EegFoundation.Tokenizers;
+using TorchSharp.Utils;
+
+namespace EegFoundation.Encoders.Hear;
+
+/// <summary>
+/// HEAR (arXiv 2510.12515): a transformer over one token for each channel and second, which knows electrodes only by
+/// their coordinates and so takes any montage. Its attention grows with the square of channels × seconds.
+/// No code or weights of the authors' were found; docs/hear.md lists what we chose where the paper is silent.
+/// </summary>
+public sealed class HearEncoder : EegEncoder
+{
+    [ComponentName(Name = "patch_embed")] private readonly TemporalPatchEncoder _patchEncoder;
+    [ComponentName(Name = "transformer")] private readonly HearTransformer _transformer;
+    private readonly HearOptions _options;
+
+    /// <summary>Creates the encoder with weights drawn from libtorch's global generator.</summary>
+    public HearEncoder(HearOptions options) : base(options)
+    {
+        options.Validate();
+        (_options, _patchEncoder, _transformer) = (options, new(options.PatchSamples, options.Width), new(options));
+        RegisterComponents();
+    }
+
+    /// <inheritdoc/>
+    public override int Width => _options.Width;
+
+    /// <summary>Encodes a batch. Tokens are ordered by channel, then by time.</summary>
+    public override EncoderOutput forward(EegBatch input) => Encode(input, tokens => tokens);
+
+    /// <summary>
+    /// How much attention each channel receives in the temporal-slice channel attention (the paper's Figure 4), averaged over
+    /// heads, slices and sound channels: [batch, channel] in float32, each row summing to 1.
+    /// </summary>
+    /// <exception cref="InvalidOperationException">The model has no channel attention.</exception>
+    public Tensor AttentionPerChannel(EegBatch batch)
+    {
+        using var scope = NewDisposeScope();
+        using var noGradient = no_grad();
+        var weights = _transformer.ChannelWeights(_patchEncoder.call(batch), batch).to_type(ScalarType.Float32).mean([1, 2]);
+        return weights.MeanWhere(batch.Mask?.unsqueeze(-1), [1]).MoveToOuterDisposeScope();
+    }
+
+    /// <inheritdoc/>
+    public override int CountTokens(int channels, int samples) => channels * ((samples - 1) / _options.PatchSamples + 1);
+
+    /// <inheritdoc/>
+    public override int LayersAbove(string parameterName) => parameterName.Split('.') switch
+    {
+        ["transformer", "norm", ..] => 0,
+        ["transformer", "blocks", var block, ..] => _options.Layers - int.Parse(block, CultureInfo.InvariantCulture),
+        _ => _options.Layers + 1,
+    };
+
+    /// <summary>Encodes with the patch tokens, [batch, channel, patch, width], changed on the way; pretraining hides some.</summary>
+    internal EncoderOutput Encode(EegBatch batch, Func<Tensor, Tensor> changePatchTokens)
+    {
+        using var scope = NewDisposeScope();
+        var patchTokens = changePatchTokens(_patchEncoder.call(batch));
+        int patches = (int)patchTokens.shape[2];
+        var sequence = _transformer.call(patchTokens, batch);
+
+        var tokens = sequence.narrow(1, 1, sequence.shape[1] - 1).MoveToOuterDisposeScope();
+        var mask = batch.Mask?.repeat_interleave(patches, dim: 1).MoveToOuterDisposeScope();
+        var full = sequence.to(ScalarType.Float32, copy: true);
+        var pooled = _options.PoolClassToken ? full.select(1, 0) : full.narrow(1, 1, tokens.shape[1]).MeanWhere(mask?.unsqueeze(-1), [1]);
+        TokenOrigin[] origins = [.. Enumerable.Range(0, (int)tokens.shape[1]).Select(i => new TokenOrigin(i / patches, i % patches * _options.PatchSamples))];
+        return new(tokens, pooled.MoveToOuterDisposeScope(), origins, mask);
+    }
+}

@@ -1,0 +1,35 @@
+using EegFoundation.Encoders;
+using EegFoundation.Runtime;
+using EegFoundation.Signals;
+using EegFoundation.Signals.Datasets;
+using EegFoundation.Signals.Preprocessing;
+using EegFoundation.Tokenizers;
+
+namespace EegFoundation.Evaluation;
+
+/// <summary>Runs an encoder over windows of any mix of montages, without gradients.</summary>
+internal static class Inference
+{
+    private const int TokensPerBatch = 4096;
+
+    /// <summary>One row for each window, in their order, of what <paramref name="read"/> makes of the encoder's output.</summary>
+    public static float[][] Run(EegEncoder encoder, Backend backend, IReadOnlyList<Window> windows, Func<EncoderOutput, Tensor> read)
+    {
+        float[][] rows = new float[windows.Count][];
+        if (windows.Count == 0) return rows;
+        var loader = new BatchLoader(windows, new() { Shuffle = false, BatchSize = 256, MaxTokens = TokensPerBatch, CountTokens = encoder.CountTokens });
+        foreach (var batch in loader.Read())
+        {
+            using var scope = NewDisposeScope();
+            using var noGradient = no_grad();
+            foreach (var (index, row) in batch.Indices.Zip(read(encoder.call(EegBatch.From(batch, backend))).ToRows()))
+            {
+                rows[index] = row.All(float.IsFinite)
+                    ? row
+                    : throw new EegDataException($"The model's output for {windows[index]} is not finite. Its weights are damaged or diverged; train it again.");
+            }
+        }
+
+        return rows;
+    }
+}

@@ -1,0 +1,60 @@
+using EegFoundation.Encoders;
+using EegFoundation.Objectives;
+using EegFoundation.Tokenizers;
+using TorchSharp.Utils;
+
+namespace EegFoundation.Heads;
+
+/// <summary>Trains a head, and the encoder too unless it is frozen, on one target for each window.</summary>
+internal sealed class SupervisedObjective : Objective
+{
+    private const string EncoderKey = "encoder";
+
+    [ComponentName(Name = EncoderKey)] private readonly EegEncoder _encoder;
+    [ComponentName(Name = "head")] private readonly Head _head;
+    private readonly IReadOnlyList<double> _targets;
+    private readonly bool _frozen;
+    private readonly double _channelDropout;
+
+    public SupervisedObjective(EegEncoder encoder, Head head, IReadOnlyList<double> targets, bool frozen, double channelDropout)
+        : base(frozen ? "probe" : "finetune")
+    {
+        (_encoder, _head, _targets, _frozen, _channelDropout) = (encoder, head, targets, frozen, channelDropout);
+        RegisterComponents();
+    }
+
+    public override IEnumerable<(string Name, Parameter Parameter)> TrainedParameters =>
+        base.TrainedParameters.Where(p => !_frozen || !IsEncoders(p.Name));
+
+    public override void train(bool train = true)
+    {
+        base.train(train);
+        if (_frozen) _encoder.eval();
+    }
+
+    public override IReadOnlyDictionary<string, Tensor> Losses(TrainingBatch batch)
+    {
+        using var scope = NewDisposeScope();
+        EncoderOutput encoded;
+        using (set_grad_enabled(!_frozen)) encoded = _encoder.call(DropChannels(batch.Eeg, new Random(batch.Seed)));
+        var targets = tensor(batch.Indices.Select(index => (float)_targets[index]).ToArray(), device: encoded.Pooled.device);
+        return new Dictionary<string, Tensor> { ["task"] = _head.Loss(_head.call(encoded), targets).MoveToOuterDisposeScope() };
+    }
+
+    public override int CountTokens(int channels, int samples) => _encoder.CountTokens(channels, samples);
+
+    public override int LayersAbove(string parameterName) =>
+        IsEncoders(parameterName) ? _encoder.LayersAbove(parameterName[(EncoderKey.Length + 1)..]) : 0;
+
+    private static bool IsEncoders(string parameterName) => parameterName.StartsWith(EncoderKey + '.', StringComparison.Ordinal);
+
+    /// <summary>The whole batch loses the same channels, which makes the step cheaper where masking would not.</summary>
+    private EegBatch DropChannels(EegBatch batch, Random random)
+    {
+        int[] channels = [.. Enumerable.Range(0, batch.Montage.Count)];
+        int dropped = (int)(channels.Length * _channelDropout * random.NextDouble());
+        if (dropped == 0) return batch;
+        random.Shuffle(channels);
+        return batch.SelectChannels(channels[dropped..]);
+    }
+}

@@ -1,0 +1,23 @@
+using EegFoundation.Runtime;
+using TorchSharp.Utils;
+
+namespace EegFoundation.Layers;
+
+/// <summary>Layer normalisation with float32 parameters that computes in the type of its input.</summary>
+internal sealed class Norm : nn.Module<Tensor, Tensor>
+{
+    [ComponentName(Name = "weight")] private readonly Parameter _weight;
+    [ComponentName(Name = "bias")] private readonly Parameter _bias;
+
+    public Norm(int width) : base(nameof(Norm))
+    {
+        (_weight, _bias) = (Initial.Ones(width), Initial.Zeros(width));
+        RegisterComponents();
+    }
+
+    public override Tensor forward(Tensor input)
+    {
+        using var scope = NewDisposeScope();
+        return nn.functional.layer_norm(input, _weight.shape, _weight.Like(input), _bias.Like(input), eps: 1e-6).MoveToOuterDisposeScope();
+    }
+}

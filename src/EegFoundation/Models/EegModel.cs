@@ -1,0 +1,186 @@
+using EegFoundation.Checkpoints;
+using EegFoundation.Encoders;
+using EegFoundation.Evaluation;
+using EegFoundation.Heads;
+using EegFoundation.Runtime;
+using EegFoundation.Signals;
+using EegFoundation.Signals.Channels;
+using EegFoundation.Signals.Datasets;
+using EegFoundation.Signals.Preprocessing;
+using EegFoundation.Signals.Recordings;
+using EegFoundation.Training;
+
+namespace EegFoundation;
+
+/// <summary>
+/// An encoder with the recipe that it expects, what it was trained on and, once fine-tuned, its task and head: all that a
+/// checkpoint holds. Threads may share it for inference. Dispose it to free its weights.
+/// </summary>
+public sealed class EegModel : IDisposable
+{
+    internal const double DefaultWindowSeconds = 4;
+
+    internal EegModel(EegEncoder encoder, Recipe recipe, Provenance provenance, double windowSeconds, EegTask? task = null, Head? head = null)
+    {
+        (Encoder, Recipe, Provenance, WindowSeconds, Task, Head) = (encoder.Detached(), recipe, provenance, windowSeconds, task, head?.Detached());
+        Encoder.eval();
+        Head?.eval();
+    }
+
+    /// <summary>The encoder.</summary>
+    public EegEncoder Encoder { get; }
+
+    /// <summary>The preprocessing that it expects.</summary>
+    public Recipe Recipe { get; }
+
+    /// <summary>The length of the windows that it was trained on.</summary>
+    public double WindowSeconds { get; }
+
+    /// <summary>What it predicts; null until it is fine-tuned.</summary>
+    public EegTask? Task { get; }
+
+    /// <summary>The module that predicts the task; null until it is fine-tuned.</summary>
+    public Head? Head { get; }
+
+    /// <summary>Everyone whose data it has seen, in pretraining, fine-tuning or validation.</summary>
+    public IReadOnlyList<string> SeenSubjects => [.. Provenance.PretrainingSubjects.Union(Provenance.FineTuningSubjects)];
+
+    /// <summary>The <see cref="Montage.Id"/> of every layout that it was trained on.</summary>
+    public IReadOnlyList<string> SeenMontages => [.. Provenance.Montages.Select(montage => montage.Id)];
+
+    /// <summary>False for a checkpoint that was saved in the middle of a run.</summary>
+    public bool IsFinished { get; private set; } = true;
+
+    /// <summary>How the run that returned this model went; null for a model that was created or loaded.</summary>
+    public TrainingSummary? Training { get; internal set; }
+
+    /// <summary>Where inference runs: in float32, on the CPU or the training device, until <see cref="MoveTo"/> is called.</summary>
+    public Backend Backend { get; private set; } = Backend.Select(DeviceChoice.Cpu, Precision.Fp32);
+
+    internal Provenance Provenance { get; }
+
+    /// <summary>A model with random weights.</summary>
+    /// <param name="options">The architecture.</param>
+    /// <param name="seed">Decides the weights.</param>
+    /// <param name="recipe">Its preprocessing, by default the family's. It must have the family's sampling rate.</param>
+    public static EegModel Create(EncoderOptions options, int seed = 0, Recipe? recipe = null)
+    {
+        recipe ??= options.Recipe;
+        if (recipe.SamplingRateHz != options.Recipe.SamplingRateHz)
+            throw new EegDataException($"The model {options.Family} needs the sampling rate of the recipe {options.Recipe}, not {recipe}. Prepare the data with it.");
+        manual_seed(seed).Dispose();
+        return new(options.CreateEncoder(), recipe, new(), DefaultWindowSeconds);
+    }
+
+    /// <summary>Opens a checkpoint folder on the CPU.</summary>
+    /// <param name="folder">The checkpoint.</param>
+    /// <param name="optionsType">The <see cref="EncoderOptions"/> record of an encoder of your own; null for a built-in model.</param>
+    /// <exception cref="EegDataException">It is damaged or of a later format; the message names every tensor that does not fit.</exception>
+    public static EegModel Load(string folder, Type? optionsType = null)
+    {
+        var files = new CheckpointFolder(folder);
+        var config = files.ReadConfig();
+        var model = ModelConfig.Build(files, config, optionsType);
+        try
+        {
+            using var scope = NewDisposeScope();
+            Weights.Copy(SafeTensors.Read(files.WeightsFile).Tensors, model.NamedTensors(), files.WeightsFile);
+            model.IsFinished = config.Finished;
+            return model;
+        }
+        catch
+        {
+            model.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Writes a checkpoint folder.</summary>
+    /// <exception cref="EegDataException">The folder holds a checkpoint, and <paramref name="overwrite"/> is false.</exception>
+    public void Save(string folder, bool overwrite = false)
+    {
+        var files = new CheckpointFolder(folder);
+        using var exclusive = FolderLock.Take(folder);
+        if (!overwrite && (File.Exists(files.ConfigFile) || File.Exists(files.WeightsFile)))
+            throw new EegDataException($"{folder} holds a model already. Use another folder, or ask to overwrite it.");
+        Write(folder, IsFinished);
+    }
+
+    /// <summary>Moves the weights to a device, and sets the precision of inference.</summary>
+    public void MoveTo(Backend backend)
+    {
+        Encoder.to(backend.Device).Detached();
+        Head?.to(backend.Device).Detached();
+        Backend = backend;
+    }
+
+    /// <summary>Preprocesses a raw recording as the training data were. The result tells what became of each channel.</summary>
+    public PreparedRecording Prepare(Recording recording, ChannelSelection? channels = null) =>
+        KnownDataset.Recognise(recording)?.Prepare(recording, Recipe, channels ?? new()) ?? Recipe.Apply(recording, channels);
+
+    /// <summary>The pooled vector of each window.</summary>
+    /// <exception cref="EegDataException">A window was prepared with another recipe.</exception>
+    public float[][] Embed(IReadOnlyList<Window> windows) => Run(windows, Backend, output => output.Pooled);
+
+    /// <summary>Prepares a raw recording on any montage and predicts for consecutive windows.</summary>
+    /// <exception cref="EegDataException">The model is not fine-tuned, or the recording has no usable window.</exception>
+    public IReadOnlyList<Prediction> Predict(Recording recording) => Prepare(recording).Windows(WindowSeconds) is [_, ..] windows
+        ? Predict(windows)
+        : throw new EegDataException($"{recording.Source} has no sound stretch of {WindowSeconds} s. Give a longer recording.");
+
+    /// <summary>Predicts for each window.</summary>
+    /// <exception cref="EegDataException">The model is not fine-tuned, or a window was prepared with another recipe.</exception>
+    public IReadOnlyList<Prediction> Predict(IReadOnlyList<Window> windows) => Predict(windows, Backend);
+
+    /// <summary>Scores the model on examples of its task.</summary>
+    /// <exception cref="EegDataException">The model is not fine-tuned, or the examples have other classes or another recipe.</exception>
+    public Scores Evaluate(ExampleSet examples) => Evaluate(examples, Backend);
+
+    /// <inheritdoc/>
+    public void Dispose()
+    {
+        Encoder.Dispose();
+        Head?.Dispose();
+    }
+
+    internal Scores Evaluate(ExampleSet examples, Backend backend)
+    {
+        var classes = RequireTask().Classes;
+        if (classes.Count == 0 != examples.Task.IsRegression || examples.Task.Classes.Except(classes).Any())
+        {
+            throw new EegDataException(
+                $"The examples' classes ({Wording.Some(examples.Task.Classes)}) are not among the model's ({Wording.Some(classes)}). Label them as in training.");
+        }
+
+        var seenRecordings = Provenance.FineTuningRecordings.ToHashSet();
+        return new(examples.InTermsOf(Task!), Predict([.. examples.Select(example => example.Window)], backend))
+        {
+            SeenSubjects = [.. examples.SelectMany(e => new[] { e.Subject, e.Window.Recording.Subject }).Intersect(SeenSubjects)],
+            SeenExamples = examples.Count(example => seenRecordings.Contains(example.Window.Recording.Identity)),
+        };
+    }
+
+    internal void RequireRecipe(IEnumerable<Window> windows)
+    {
+        if (windows.FirstOrDefault(window => !window.Recording.Recipe.IsCompatibleWith(Recipe))?.Recording is { } other)
+            throw new EegDataException($"The model expects the recipe {Recipe}, but {other.Source} was prepared with {other.Recipe}. Prepare it again with the model's.");
+    }
+
+    internal void Write(string folder, bool finished) => new CheckpointFolder(folder).Write(ModelConfig.Describe(this, finished), NamedTensors());
+
+    private Prediction[] Predict(IReadOnlyList<Window> windows, Backend backend)
+    {
+        var classes = RequireTask().Classes;
+        return [.. windows.Zip(Run(windows, backend, Head!.call), (window, outputs) => new Prediction(window, classes, outputs))];
+    }
+
+    private float[][] Run(IReadOnlyList<Window> windows, Backend backend, Func<EncoderOutput, Tensor> read)
+    {
+        RequireRecipe(windows);
+        return Inference.Run(Encoder, backend, windows, read);
+    }
+
+    private EegTask RequireTask() => Task ?? throw new EegDataException("The model has no task to predict. Fine-tune it first, or embed with it.");
+
+    internal Dictionary<string, Tensor> NamedTensors() => Weights.Of(("encoder", Encoder), ("head", Head));
+}

@@ -1,0 +1,80 @@
+using EegFoundation.Checkpoints;
+using EegFoundation.Heads;
+using EegFoundation.Objectives;
+using EegFoundation.Signals;
+using EegFoundation.Signals.Datasets;
+using EegFoundation.Signals.Preprocessing;
+using EegFoundation.Training;
+using MathNet.Numerics.Statistics;
+
+namespace EegFoundation;
+
+/// <summary>Trains a model for a task.</summary>
+public static class FineTuner
+{
+    /// <summary>Fine-tunes a copy of a model with a new head, on a background thread.</summary>
+    /// <param name="model">Pretrained or new. It is left as it is, so each fold can start from it.</param>
+    /// <param name="split">The validation part, if any, chooses the best epoch. The test part is not touched.</param>
+    /// <param name="options">How to train, and where to save.</param>
+    /// <param name="progress">Told after each step.</param>
+    /// <param name="cancellation">Stops after the step in progress, saving the state if there is an output folder.</param>
+    /// <exception cref="EegDataException">The recipes differ, a class has no training example, or the output folder is taken.</exception>
+    public static Task<EegModel> RunAsync(
+        EegModel model, DataSplit split, FineTuningOptions? options = null,
+        IProgress<TrainingProgress>? progress = null, CancellationToken cancellation = default) =>
+        ModelTraining.InBackground(() => Run(model, split, options ?? new(), progress, cancellation), cancellation);
+
+    private static EegModel Run(
+        EegModel start, DataSplit split, FineTuningOptions options, IProgress<TrainingProgress>? progress, CancellationToken cancellation)
+    {
+        var task = split.Training.Task;
+        Example[] seen = [.. split.Training, .. split.Validation ?? Enumerable.Empty<Example>()];
+        Window[] windows = [.. split.Training.Select(example => example.Window)];
+        double[] targets = [.. split.Training.Select(example => example.Target)];
+        start.RequireRecipe(seen.Select(example => example.Window));
+
+        manual_seed(options.Seed).Dispose();
+        var head = CreateHead(start.Encoder.Width, task, targets, options);
+        var encoder = start.Encoder.Options.CreateEncoder();
+        Weights.Copy(start.Encoder.state_dict(), encoder.state_dict(), "The model to fine-tune");
+        var model = new EegModel(encoder, start.Recipe, Extend(start.Provenance, seen), task.WindowSeconds, task, head);
+
+        TrainingStage[] Stages() =>
+        [
+            new(new SupervisedObjective(encoder, head, targets, options.FreezeEncoder, options.ChannelDropout))
+            {
+                Validate = split.Validation is { } validation ? backend => model.Evaluate(validation, backend).Selection : null,
+            },
+        ];
+        var settings = new Dictionary<string, object?>
+        {
+            ["classes"] = task.Classes,
+            ["labels"] = RunSettings.Fingerprint(seen.Select(example => FormattableString.Invariant($"{example.Target}"))),
+            ["validation"] = RunSettings.Fingerprint(seen.Skip(windows.Length).Select(example => example.Window)),
+        };
+        double jitter = options.JitterSeconds ?? (task.IsEventLocked ? 0 : task.WindowSeconds / 2);
+        return ModelTraining.Train(model, Stages, windows, options with { JitterSeconds = jitter }, settings, progress, cancellation);
+    }
+
+    private static Head CreateHead(int width, EegTask task, double[] targets, FineTuningOptions options)
+    {
+        if (task.IsRegression)
+        {
+            return targets.PopulationStandardDeviation() is > 0 and var deviation
+                ? new RegressionHead(width, targets.Mean(), deviation)
+                : throw new EegDataException($"Every training example has the value {targets[0]}. Add recordings with other values.");
+        }
+
+        int[] counts = [.. task.Classes.Select((_, index) => targets.Count(target => target == index))];
+        if (task.Classes.Where((_, index) => counts[index] == 0).ToArray() is [_, ..] absent)
+            throw new EegDataException($"The training data have no example of the class {Wording.Some(absent)}. Add some, or leave the class out.");
+        double[] weights = [.. counts.Select(count => options.BalanceClasses ? counts.Average() / count : 1)];
+        return new ClassificationHead(width, weights, options.LabelSmoothing);
+    }
+
+    private static Provenance Extend(Provenance before, Example[] seen) => before.WithMontagesOf(seen.Select(e => e.Window.Recording)) with
+    {
+        FineTuningSubjects = [.. before.FineTuningSubjects.Union(seen.Select(example => example.Subject))],
+        FineTuningRecordings = [.. before.FineTuningRecordings.Union(seen.Select(example => example.Window.Recording.Identity))],
+    };
+}

@@ -1,0 +1,35 @@
+using EegFoundation.Signals;
+using EegFoundation.Training;
+
+namespace EegFoundation;
+
+/// <summary>
+/// How <see cref="FineTuner"/> runs. Unless set, the jitter is half a window where a label holds for a whole
+/// recording, and none where windows are tied to events.
+/// </summary>
+public sealed record FineTuningOptions : TrainingOptions
+{
+    /// <summary>The defaults for full fine-tuning.</summary>
+    public FineTuningOptions() => (Epochs, BatchSize, LayerDecay) = (40, 16, 0.9);
+
+    /// <summary>The defaults for a linear probe: a frozen encoder, and a higher rate for the head.</summary>
+    public static FineTuningOptions LinearProbe { get; } = new() { FreezeEncoder = true, LearningRate = 1e-2, ChannelDropout = 0 };
+
+    /// <summary>Trains the head alone.</summary>
+    public bool FreezeEncoder { get; init; }
+
+    /// <summary>Each batch loses a random share of its channels, up to this one.</summary>
+    public double ChannelDropout { get; init; } = 0.5;
+
+    /// <summary>The share of each class target that is spread over all classes. Regression has no such thing.</summary>
+    public double LabelSmoothing { get; init; } = 0.1;
+
+    /// <summary>Whether each class counts equally in the loss, however few its examples.</summary>
+    public bool BalanceClasses { get; init; } = true;
+
+    internal override void Validate()
+    {
+        base.Validate();
+        Check.Share(ChannelDropout);
+    }
+}

@@ -1,0 +1,14 @@
+using EegFoundation.Signals;
+using EegFoundation.Tokenizers;
+
+namespace EegFoundation.Objectives;
+
+/// <summary>What an objective gets at each step.</summary>
+/// <param name="Eeg">The windows.</param>
+/// <param name="Indices">Each window's place in the list that is being trained on, by which to look up its label.</param>
+/// <param name="Seed">Follows from the run's seed and the batch's number. Randomness drawn from it is repeated on resuming.</param>
+public sealed record TrainingBatch(EegBatch Eeg, IReadOnlyList<int> Indices, int Seed)
+{
+    /// <summary>A seed for each window, which does not depend on the other windows of the batch.</summary>
+    public IReadOnlyList<int> WindowSeeds => [.. Indices.Select(index => Seeds.Mix(Seed, index))];
+}

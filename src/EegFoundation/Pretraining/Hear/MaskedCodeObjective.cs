@@ -1,0 +1,54 @@
+using EegFoundation.Encoders.Hear;
+using EegFoundation.Layers;
+using EegFoundation.Objectives;
+using EegFoundation.Runtime;
+using TorchSharp.Utils;
+
+namespace EegFoundation.Pretraining.Hear;
+
+/// <summary>HEAR's second stage: predict the frozen tokenizer's code for each hidden patch.</summary>
+internal sealed class MaskedCodeObjective : Objective
+{
+    [ComponentName(Name = "encoder")] private readonly HearEncoder _encoder;
+    [ComponentName(Name = "tokenizer")] private readonly NeuralTokenizer _tokenizer;
+    [ComponentName(Name = "mask_token")] private readonly Parameter _maskToken;
+    [ComponentName(Name = "predictor")] private readonly Dense _predictor;
+    private readonly HearPretraining _method;
+
+    public MaskedCodeObjective(HearEncoder encoder, NeuralTokenizer tokenizer, HearPretraining method) : base("masked")
+    {
+        (_encoder, _tokenizer, _method) = (encoder, tokenizer, method);
+        (_maskToken, _predictor) = (Initial.Normal(Initial.Deviation, encoder.Width), new(encoder.Width, method.Codes));
+        RegisterComponents();
+    }
+
+    public override IEnumerable<(string Name, Parameter Parameter)> TrainedParameters =>
+        base.TrainedParameters.Where(p => !p.Name.StartsWith("tokenizer.", StringComparison.Ordinal));
+
+    public override IReadOnlyDictionary<string, Tensor> Losses(TrainingBatch batch)
+    {
+        using var scope = NewDisposeScope();
+        Tensor codes;
+        using (no_grad()) codes = _tokenizer.call(batch.Eeg).Quantized.Codes;
+        var hidden = TokenMasks.Uniform(batch.WindowSeeds, (int)codes.shape[1], _method.MaskRatio);
+
+        Tensor CrossEntropy(Tensor hide)
+        {
+            var places = hide.flatten().nonzero().squeeze(1).to(codes.device);
+            var replaced = hide.to(codes.device).view(codes.shape[0], batch.Eeg.Montage.Count, -1, 1);
+            var encoded = _encoder.Encode(batch.Eeg, tokens => where(replaced, _maskToken.Like(tokens), tokens));
+            Tensor Hidden(Tensor values) => values.flatten(0, 1).index_select(0, places);
+
+            var logits = _predictor.call(Hidden(encoded.Tokens)).to_type(ScalarType.Float32);
+            var losses = nn.functional.cross_entropy(logits, Hidden(codes), reduction: nn.Reduction.None);
+            return losses.MeanWhere(encoded.TokenMask is null ? ones_like(losses) : Hidden(encoded.TokenMask), [0]);
+        }
+
+        var loss = _method.SymmetricMasking ? (CrossEntropy(hidden) + CrossEntropy(hidden.logical_not())) / 2 : CrossEntropy(hidden);
+        return new Dictionary<string, Tensor> { ["code_prediction"] = loss.MoveToOuterDisposeScope() };
+    }
+
+    public override int CountTokens(int channels, int samples) => _encoder.CountTokens(channels, samples);
+
+    public override IReadOnlyDictionary<string, double> AfterStep(bool applied) => _tokenizer.EndStep(updateCodebook: false);
+}

@@ -1,0 +1,27 @@
+using EegFoundation.Runtime;
+
+namespace EegFoundation.Pretraining;
+
+/// <summary>HEAR's equation 11: the error of a predicted Fourier amplitude and phase of each patch.</summary>
+public static class SpectrumLoss
+{
+    /// <summary>The mean squared errors against the patches' spectra, each standardised over the sound patches of its example.</summary>
+    /// <param name="amplitude">The prediction, [batch, token, sample / 2 + 1].</param>
+    /// <param name="phase">The prediction, of the same shape.</param>
+    /// <param name="patches">The signal, float32 [batch, token, sample].</param>
+    /// <param name="mask">[batch, token], false for patches to ignore; or null.</param>
+    public static (Tensor Amplitude, Tensor Phase) Compute(Tensor amplitude, Tensor phase, Tensor patches, Tensor? mask = null)
+    {
+        using var scope = NewDisposeScope();
+        var spectrum = fft.rfft(patches.detach());
+        var sound = mask?.unsqueeze(-1);
+        Tensor Error(Tensor predicted, Tensor actual)
+        {
+            var centred = actual - actual.MeanWhere(sound, [1, 2], keepAxes: true);
+            var target = centred * (centred.square().MeanWhere(sound, [1, 2], keepAxes: true) + 1e-12).rsqrt();
+            return (predicted.to_type(ScalarType.Float32) - target).square().MeanWhere(sound, [0, 1, 2]);
+        }
+
+        return scope.MoveToOuter(Error(amplitude, spectrum.abs()), Error(phase, spectrum.angle()));
+    }
+}

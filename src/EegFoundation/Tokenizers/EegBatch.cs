@@ -1,0 +1,70 @@
+using EegFoundation.Runtime;
+using EegFoundation.Signals;
+using EegFoundation.Signals.Channels;
+using EegFoundation.Signals.Datasets;
+
+namespace EegFoundation.Tokenizers;
+
+/// <summary>Windows of one montage as tensors. The batch does not own them: they belong to the dispose scope that made them.</summary>
+public sealed class EegBatch
+{
+    /// <summary>Wraps tensors that lie on the model's device.</summary>
+    /// <param name="samples">float32 [batch, channel, sample], in the unit of the model's recipe.</param>
+    /// <param name="montage">The channels, in the same order.</param>
+    /// <param name="mask">Boolean [batch, channel], false for absent or bad channels, whose samples may be anything; null if there are none.</param>
+    /// <param name="computeType">float32 or bfloat16.</param>
+    public EegBatch(Tensor samples, Montage montage, Tensor? mask = null, ScalarType computeType = ScalarType.Float32)
+    {
+        static string Describe(Tensor t) => $"{t.dtype} [{string.Join(", ", t.shape)}]";
+        Check.That(
+            samples.dtype == ScalarType.Float32 && samples.shape is [> 0, var channels, > 0] && channels == montage.Count,
+            $"Float32 [batch, {montage.Count}, sample] for this montage", Describe(samples), nameof(samples));
+        if (mask is not null)
+        {
+            Check.That(
+                mask.dtype == ScalarType.Bool && mask.shape.SequenceEqual(samples.shape.AsSpan(0, 2)),
+                $"Bool [{samples.shape[0]}, {montage.Count}]", Describe(mask), nameof(mask));
+        }
+
+        Check.That(computeType is ScalarType.Float32 or ScalarType.BFloat16, "Float32 or BFloat16", computeType);
+        (Samples, Montage, Mask, ComputeType) = (samples, montage, mask, computeType);
+    }
+
+    /// <summary>[batch, channel, sample].</summary>
+    public Tensor Samples { get; }
+
+    /// <summary>The channels.</summary>
+    public Montage Montage { get; }
+
+    /// <summary>[batch, channel], true where a channel is present and sound; null if all are.</summary>
+    public Tensor? Mask { get; }
+
+    /// <summary>The type that modules compute this batch in.</summary>
+    public ScalarType ComputeType { get; }
+
+    /// <summary>Copies a loader's batch to a device.</summary>
+    public static EegBatch From(WindowBatch batch, Backend backend)
+    {
+        long[] shape = [batch.Windows.Count, batch.Montage.Count, batch.Windows[0].SampleCount];
+        var mask = batch.Mask.Contains(false) ? tensor(batch.Mask, [shape[0], shape[1]], device: backend.Device) : null;
+        return new(tensor(batch.Samples, shape, device: backend.Device), batch.Montage, mask, backend.ComputeType);
+    }
+
+    /// <summary>The same windows on some of the channels, in the given order.</summary>
+    public EegBatch SelectChannels(IReadOnlyList<int> channels)
+    {
+        var montage = new Montage(channels.Select(channel => Montage[channel]));
+        using var index = tensor(channels.Select(channel => (long)channel).ToArray(), device: Samples.device);
+        return new(Samples.index_select(1, index), montage, Mask?.index_select(1, index), ComputeType);
+    }
+
+    /// <summary>Cuts [batch, channel, patch, sample], with zeros in masked channels and after the end of the last patch.</summary>
+    public Tensor Patches(int patchSamples)
+    {
+        using var scope = NewDisposeScope();
+        var samples = Mask is null ? Samples : Samples.masked_fill(Mask.logical_not().unsqueeze(-1), 0);
+        long missing = (patchSamples - Samples.shape[2] % patchSamples) % patchSamples;
+        if (missing > 0) samples = nn.functional.pad(samples, (0, missing));
+        return samples.reshape(Samples.shape[0], Montage.Count, -1, patchSamples).MoveToOuterDisposeScope();
+    }
+}
