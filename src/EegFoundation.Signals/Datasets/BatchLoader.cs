@@ -1,5 +1,3 @@
-using System.Buffers;
-using System.Collections.Concurrent;
 using EegFoundation.Signals.Preprocessing;
 
 namespace EegFoundation.Signals.Datasets;
@@ -10,8 +8,7 @@ namespace EegFoundation.Signals.Datasets;
 /// </summary>
 public sealed class BatchLoader
 {
-    private const int BatchesAhead = 4;
-    private const int MostOpenRecordings = 256;
+    private const int BatchesAhead = 3;
 
     private readonly IReadOnlyList<Window> _windows;
     private readonly LoaderOptions _options;
@@ -48,52 +45,39 @@ public sealed class BatchLoader
     public IEnumerable<WindowBatch> Read(long firstBatch, long count)
     {
         Check.NotNegative(firstBatch);
-        using var ready = new BlockingCollection<WindowBatch>(BatchesAhead);
-        using var abandoned = new CancellationTokenSource();
-        var producer = Task.Factory.StartNew(
-            () => Produce(firstBatch, count, ready, abandoned.Token), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        using var reader = new BatchReader();
+        var ahead = new Queue<Task<WindowBatch>>();
+        Task last = Task.CompletedTask;
         try
         {
-            foreach (var batch in ready.GetConsumingEnumerable()) yield return batch;
-            producer.GetAwaiter().GetResult();
+            foreach (var empty in Allocate(firstBatch, count))
+            {
+                var filled = last.ContinueWith(_ => reader.Fill(empty), TaskScheduler.Default);
+                ahead.Enqueue(filled);
+                last = filled;
+                if (ahead.Count > BatchesAhead) yield return ahead.Dequeue().GetAwaiter().GetResult();
+            }
+
+            while (ahead.Count > 0) yield return ahead.Dequeue().GetAwaiter().GetResult();
         }
         finally
         {
-            abandoned.Cancel();
-            Task.WaitAny(producer);
+            Task.WaitAny(last);
         }
     }
 
-    private void Produce(long firstBatch, long count, BlockingCollection<WindowBatch> ready, CancellationToken abandoned)
+    /// <summary>
+    /// Runs on the consumer's thread. Large arrays start garbage collections, and one that starts in the background can free
+    /// an argument of the TorchSharp call that the consumer is in.
+    /// </summary>
+    private IEnumerable<WindowBatch> Allocate(long firstBatch, long count)
     {
-        var readers = new Dictionary<PreparedRecording, IFrameReader>();
-        void CloseReaders()
+        int[][]? plan = null;
+        for (long number = firstBatch; number < firstBatch + count; number++)
         {
-            foreach (var reader in readers.Values) reader.Dispose();
-            readers.Clear();
-        }
-
-        IFrameReader ReaderOf(PreparedRecording recording)
-        {
-            if (readers.TryGetValue(recording, out var open)) return open;
-            if (readers.Count == MostOpenRecordings) CloseReaders();
-            return readers[recording] = recording.OpenReader();
-        }
-
-        try
-        {
-            int[][]? plan = null;
-            for (long number = firstBatch; number < firstBatch + count; number++)
-            {
-                var (epoch, place) = Math.DivRem(number, BatchesPerEpoch);
-                if (plan is null || place == 0) plan = Plan(epoch);
-                ready.Add(Load(plan[place], epoch, ReaderOf), abandoned);
-            }
-        }
-        finally
-        {
-            ready.CompleteAdding();
-            CloseReaders();
+            var (epoch, place) = Math.DivRem(number, BatchesPerEpoch);
+            if (plan is null || place == 0) plan = Plan(epoch);
+            yield return new(plan[place], [.. plan[place].Select(index => Jittered(index, epoch))]);
         }
     }
 
@@ -115,38 +99,9 @@ public sealed class BatchLoader
         return result;
     }
 
-    private WindowBatch Load(int[] indices, long epoch, Func<PreparedRecording, IFrameReader> readerOf)
-    {
-        Window[] windows = [.. indices.Select(index => Jittered(index, epoch))];
-        int channels = windows[0].Recording.Montage.Count, length = windows[0].SampleCount;
-        float[] samples = new float[checked(windows.Length * channels * length)];
-        bool[] mask = new bool[windows.Length * channels];
-        float[] frames = ArrayPool<float>.Shared.Rent(channels * length);
-        foreach (var (row, window) in windows.Index())
-        {
-            readerOf(window.Recording).Read(window.StartSample, frames.AsSpan(0, channels * length));
-            for (int channel = 0; channel < channels; channel++)
-            {
-                if (!(mask[row * channels + channel] = window.IsSound(channel))) continue;
-                var destination = samples.AsSpan((row * channels + channel) * length, length);
-                for (int i = 0; i < length; i++)
-                {
-                    if (!float.IsFinite(destination[i] = frames[i * channels + channel])) throw NotFinite(window, channel);
-                }
-            }
-        }
-
-        ArrayPool<float>.Shared.Return(frames);
-        return new(indices, windows, samples, mask);
-    }
-
     private Window Jittered(int index, long epoch)
     {
         long reach = (long)Math.Round(_options.JitterSeconds * _windows[index].Recording.Recipe.SamplingRateHz);
         return reach == 0 ? _windows[index] : _windows[index].Shift(Seeds.Mix(_options.Seed, epoch, index) % (2 * reach + 1) - reach);
     }
-
-    private static EegDataException NotFinite(Window window, int channel) => new(
-        $"Channel {window.Recording.Montage[channel].Name} of {window} holds a value that is not finite, so its shard " +
-        $"{window.Recording.Montage.Id}*.hdf5 is damaged. Delete it and prepare its recordings again.");
 }

@@ -6,8 +6,12 @@ namespace EegFoundation.Signals.Datasets;
 /// <summary>Windows of one montage and length, as plain arrays that belong to the receiver.</summary>
 public sealed class WindowBatch
 {
-    internal WindowBatch(int[] indices, Window[] windows, float[] samples, bool[] mask) =>
-        (Indices, Windows, Samples, Mask) = (indices, windows, samples, mask);
+    internal WindowBatch(int[] indices, Window[] windows)
+    {
+        (Indices, Windows) = (indices, windows);
+        Mask = new bool[windows.Length * Montage.Count];
+        Samples = new float[checked(Mask.Length * windows[0].SampleCount)];
+    }
 
     /// <summary>Each window's place in the list that the loader was given.</summary>
     public IReadOnlyList<int> Indices { get; }

@@ -1,5 +1,6 @@
 using EegFoundation.Encoders;
 using EegFoundation.Layers;
+using EegFoundation.Runtime;
 using EegFoundation.Signals;
 using TorchSharp.Utils;
 
@@ -19,7 +20,7 @@ public sealed class RegressionHead : Head
     public RegressionHead(int width, double targetMean = 0, double targetDeviation = 1) : base(nameof(RegressionHead))
     {
         Check.Positive(targetDeviation);
-        (_linear, _mean, _deviation) = (new(width, 1), full([1], (float)targetMean), full([1], (float)targetDeviation));
+        (_linear, _mean, _deviation) = (new(width, 1), tensor(new[] { (float)targetMean }), tensor(new[] { (float)targetDeviation }));
         RegisterComponents();
     }
 
@@ -27,13 +28,13 @@ public sealed class RegressionHead : Head
     public override Tensor forward(EncoderOutput input)
     {
         using var scope = NewDisposeScope();
-        return (_linear.call(input.Pooled) * _deviation + _mean).MoveToOuterDisposeScope();
+        return (_linear.call(input.Pooled) * _deviation).Plus(_mean).MoveToOuterDisposeScope();
     }
 
     /// <summary>The mean squared error in standard deviations.</summary>
     public override Tensor Loss(Tensor predictions, Tensor targets)
     {
         using var scope = NewDisposeScope();
-        return ((predictions.squeeze(1) - targets) / _deviation).square().mean().MoveToOuterDisposeScope();
+        return (predictions.squeeze(1).Minus(targets) / _deviation).Squared().mean().MoveToOuterDisposeScope();
     }
 }

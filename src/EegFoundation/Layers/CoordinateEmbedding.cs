@@ -1,3 +1,4 @@
+using EegFoundation.Runtime;
 using EegFoundation.Signals.Channels;
 using TorchSharp.Utils;
 
@@ -26,7 +27,7 @@ public sealed class CoordinateEmbedding : nn.Module<Montage, Tensor>
     {
         using var scope = NewDisposeScope();
         var (first, second) = MontageTensors.Positions(input, _rule, parameters().First().device);
-        var embedded = _mlp.call(stack([(first + second) / 2, first, second])).unbind(0);
-        return (embedded[0] + (embedded[1] - embedded[2])).MoveToOuterDisposeScope();
+        var embedded = _mlp.call(stack([first.Plus(second).Times(0.5), first, second])).unbind(0);
+        return embedded[0].Plus(embedded[1].Minus(embedded[2])).MoveToOuterDisposeScope();
     }
 }

@@ -18,6 +18,9 @@ internal sealed class Norm : nn.Module<Tensor, Tensor>
     public override Tensor forward(Tensor input)
     {
         using var scope = NewDisposeScope();
-        return nn.functional.layer_norm(input, _weight.shape, _weight.Like(input), _bias.Like(input), eps: 1e-6).MoveToOuterDisposeScope();
+
+        // The CPU kernel takes float32 parameters with any input, and then sums their gradient in float32 too.
+        var (weight, bias) = input.device_type == DeviceType.CPU ? (_weight, _bias) : (_weight.Like(input), _bias.Like(input));
+        return nn.functional.layer_norm(input, _weight.shape, weight, bias, eps: 1e-6).MoveToOuterDisposeScope();
     }
 }

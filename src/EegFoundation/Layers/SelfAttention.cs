@@ -1,3 +1,4 @@
+using EegFoundation.Runtime;
 using TorchSharp.Utils;
 
 namespace EegFoundation.Layers;
@@ -11,7 +12,7 @@ internal readonly record struct ScoreOffsets(Tensor? Bias, Tensor? Padding)
     public static Tensor? PaddingFor(Tensor? keep, ScalarType type)
     {
         using var scope = NewDisposeScope();
-        return keep?.logical_not().to_type(type).mul(-1e9).view(keep.shape[0], 1, 1, -1).MoveToOuterDisposeScope();
+        return keep?.logical_not().to_type(type).Times(-1e9).view(keep.shape[0], 1, 1, -1).MoveToOuterDisposeScope();
     }
 }
 
@@ -50,9 +51,9 @@ internal sealed class SelfAttention : nn.Module<Tensor, ScoreOffsets, Tensor>
 
     private static Tensor Weights(Tensor query, Tensor key, ScoreOffsets offsets)
     {
-        var scores = (query * (1 / Math.Sqrt(query.shape[^1]))).matmul(key.transpose(-2, -1));
-        if (offsets.Bias is not null) scores.add_(offsets.Bias);
-        if (offsets.Padding is not null) scores.add_(offsets.Padding);
+        var scores = query.Times(1 / Math.Sqrt(query.shape[^1])).matmul(key.transpose(-2, -1));
+        if (offsets.Bias is not null) scores.add_(offsets.Bias, Held(1));
+        if (offsets.Padding is not null) scores.add_(offsets.Padding, Held(1));
         return scores.softmax(-1);
     }
 

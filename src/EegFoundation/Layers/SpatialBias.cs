@@ -1,3 +1,4 @@
+using EegFoundation.Runtime;
 using EegFoundation.Signals.Channels;
 using TorchSharp.Utils;
 
@@ -26,7 +27,7 @@ public sealed class SpatialBias : nn.Module<Montage, Tensor>
     {
         using var scope = NewDisposeScope();
         var (first, second) = MontageTensors.Positions(input, _rule, parameters().First().device);
-        var centres = (first + second) / 2;
-        return _mlp.call(centres.unsqueeze(1) - centres.unsqueeze(0)).permute(2, 0, 1).MoveToOuterDisposeScope();
+        var centres = first.Plus(second).Times(0.5);
+        return _mlp.call(centres.unsqueeze(1).Minus(centres.unsqueeze(0))).permute(2, 0, 1).MoveToOuterDisposeScope();
     }
 }

@@ -1,3 +1,4 @@
+using EegFoundation.Runtime;
 using TorchSharp.Utils;
 
 namespace EegFoundation.Layers;
@@ -32,7 +33,12 @@ internal sealed class TransformerBlock : nn.Module<Tensor, ScoreOffsets, Tensor>
         return AddBranch(tokens, _mlp.call(_mlpNorm.call(tokens))).MoveToOuterDisposeScope();
     }
 
-    private Tensor AddBranch(Tensor tokens, Tensor branch) => training && _dropPath > 0
-        ? tokens + branch * nn.functional.dropout(ones([branch.shape[0], 1, 1], branch.dtype, branch.device), _dropPath)
-        : tokens + branch;
+    private Tensor AddBranch(Tensor tokens, Tensor branch)
+    {
+        if (!training || _dropPath == 0) return tokens.Plus(branch);
+
+        // Repeated along the width, so that the product is vectorised.
+        var kept = nn.functional.dropout(ones([branch.shape[0], 1, 1], branch.dtype, branch.device), _dropPath).repeat(1, 1, branch.shape[2]);
+        return tokens.Plus(branch * kept);
+    }
 }

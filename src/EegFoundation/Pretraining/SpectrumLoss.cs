@@ -17,9 +17,9 @@ public static class SpectrumLoss
         var sound = mask?.unsqueeze(-1);
         Tensor Error(Tensor predicted, Tensor actual)
         {
-            var centred = actual - actual.MeanWhere(sound, [1, 2], keepAxes: true);
-            var target = centred * (centred.square().MeanWhere(sound, [1, 2], keepAxes: true) + 1e-12).rsqrt();
-            return (predicted.to_type(ScalarType.Float32) - target).square().MeanWhere(sound, [0, 1, 2]);
+            var centred = actual.Minus(actual.MeanWhere(sound, [1, 2], keepAxes: true));
+            var target = centred * centred.Squared().MeanWhere(sound, [1, 2], keepAxes: true).Plus(1e-12).rsqrt();
+            return predicted.to_type(ScalarType.Float32).Minus(target).Squared().MeanWhere(sound, [0, 1, 2]);
         }
 
         return scope.MoveToOuter(Error(amplitude, spectrum.abs()), Error(phase, spectrum.angle()));

@@ -20,8 +20,8 @@ internal static class TensorExtensions
     {
         if (mask is null) return values.mean(axes, keepAxes);
         using var scope = NewDisposeScope();
-        var weights = mask.to_type(values.dtype).expand_as(values);
-        return ((values * weights).sum(axes, keepAxes) / weights.sum(axes, keepAxes).clamp_min(1)).MoveToOuterDisposeScope();
+        var weights = mask.to_type(values.dtype);
+        return ((values * weights).sum(axes, keepAxes) / weights.expand_as(values).sum(axes, keepAxes).clamp_min(Held(1))).MoveToOuterDisposeScope();
     }
 
     /// <summary>Frees a module from the caller's dispose scope, so that it lives until it is disposed itself.</summary>

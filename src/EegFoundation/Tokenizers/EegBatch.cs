@@ -62,7 +62,7 @@ public sealed class EegBatch
     public Tensor Patches(int patchSamples)
     {
         using var scope = NewDisposeScope();
-        var samples = Mask is null ? Samples : Samples.masked_fill(Mask.logical_not().unsqueeze(-1), 0);
+        var samples = Mask is null ? Samples : Samples.masked_fill(Mask.logical_not().unsqueeze(-1), Held(0));
         long missing = (patchSamples - Samples.shape[2] % patchSamples) % patchSamples;
         if (missing > 0) samples = nn.functional.pad(samples, (0, missing));
         return samples.reshape(Samples.shape[0], Montage.Count, -1, patchSamples).MoveToOuterDisposeScope();

@@ -1,5 +1,4 @@
 using EegFoundation.Layers;
-using EegFoundation.Runtime;
 using EegFoundation.Signals;
 using TorchSharp.Utils;
 
@@ -12,10 +11,9 @@ namespace EegFoundation.Tokenizers;
 /// </summary>
 public sealed class TemporalPatchEncoder : nn.Module<EegBatch, Tensor>
 {
-    private const int Filters = 8;
-    private const int Stride = 8;
+    private const int Stride = PatchConvolution.Filters;
 
-    [ComponentName(Name = "stages")] private readonly ModuleList<Stage> _stages;
+    [ComponentName(Name = "stages")] private readonly ModuleList<PatchConvolution> _stages;
     [ComponentName(Name = "proj")] private readonly Dense? _projection;
     private readonly int _patchSamples;
 
@@ -26,7 +24,7 @@ public sealed class TemporalPatchEncoder : nn.Module<EegBatch, Tensor>
     {
         Check.That(patchSamples > 0 && patchSamples % Stride == 0, $"a positive multiple of {Stride}", patchSamples);
         _patchSamples = patchSamples;
-        _stages = new(new Stage(1, kernel: 15, Stride), new Stage(Filters, kernel: 3, stride: 1), new Stage(Filters, kernel: 3, stride: 1));
+        _stages = new([new(1, kernel: 15, Stride), new(PatchConvolution.Filters, kernel: 3, stride: 1), new(PatchConvolution.Filters, kernel: 3, stride: 1)]);
         _projection = width == patchSamples ? null : new(patchSamples, width, deviation: 1 / Math.Sqrt(patchSamples));
         RegisterComponents();
     }
@@ -36,33 +34,10 @@ public sealed class TemporalPatchEncoder : nn.Module<EegBatch, Tensor>
     {
         using var scope = NewDisposeScope();
         var patches = input.Patches(_patchSamples).to_type(input.ComputeType);
-        var (batch, channels, patchCount) = (patches.shape[0], patches.shape[1], patches.shape[2]);
-        var rowMask = input.Mask?.repeat_interleave(patchCount, dim: 1);
+        var mask = input.Mask?.repeat_interleave(patches.shape[2], dim: 1);
 
-        // One image for each example: [batch, filter, channel × patch, step]
-        var image = _stages.Aggregate(patches.reshape(batch, 1, -1, _patchSamples), (features, stage) => stage.call(features, rowMask));
-        var tokens = image.permute(0, 2, 3, 1).reshape(batch, channels, patchCount, _patchSamples);
+        // [batch, channel, patch, sample] to [batch, channel × patch, sample], and back
+        var tokens = _stages.Aggregate(patches.flatten(1, 2), (features, stage) => stage.call(features, mask)).view(patches.shape);
         return (_projection?.call(tokens) ?? tokens).MoveToOuterDisposeScope();
-    }
-
-    private sealed class Stage : nn.Module<Tensor, Tensor?, Tensor>
-    {
-        [ComponentName(Name = "weight")] private readonly Parameter _weight;
-        [ComponentName(Name = "bias")] private readonly Parameter _bias;
-        [ComponentName(Name = "norm")] private readonly MaskedGroupNorm _norm;
-        private readonly int _stride;
-
-        public Stage(int inputs, int kernel, int stride) : base(nameof(Stage))
-        {
-            _weight = Initial.Normal(1 / Math.Sqrt(3 * inputs * kernel), Filters, inputs, 1, kernel);
-            (_bias, _norm, _stride) = (Initial.Zeros(Filters), new(groups: 4, Filters), stride);
-            RegisterComponents();
-        }
-
-        public override Tensor forward(Tensor input, Tensor? rowMask)
-        {
-            var convolved = nn.functional.conv2d(input, _weight.Like(input), _bias.Like(input), [1, _stride], [0, _weight.shape[^1] / 2]);
-            return nn.functional.gelu(_norm.call(convolved, rowMask));
-        }
     }
 }

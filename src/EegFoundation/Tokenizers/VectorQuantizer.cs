@@ -1,3 +1,4 @@
+using EegFoundation.Runtime;
 using EegFoundation.Signals;
 using TorchSharp.Utils;
 
@@ -30,7 +31,7 @@ public sealed class VectorQuantizer : nn.Module<Tensor, Quantized>
         Check.Share(decay);
         using var directions = randn(codes, width);
         (_codebook, _decay) = (nn.functional.normalize(directions, dim: -1), decay);
-        _idleVectors = full([codes], (float)IdleRounds * codes);
+        _idleVectors = tensor(Enumerable.Repeat((float)IdleRounds * codes, codes).ToArray());
         RegisterComponents();
     }
 
@@ -41,7 +42,7 @@ public sealed class VectorQuantizer : nn.Module<Tensor, Quantized>
         var normalised = nn.functional.normalize(input.to_type(ScalarType.Float32), dim: -1);
         var codes = normalised.detach().matmul(_codebook.t()).argmax(-1);
         var chosen = _codebook.index_select(0, codes.flatten()).view(normalised.shape);
-        var result = new Quantized(normalised + (chosen - normalised).detach(), codes, normalised);
+        var result = new Quantized(normalised.Plus(chosen.Minus(normalised).detach()), codes, normalised);
         scope.MoveToOuter(result.Vectors, codes, normalised);
         return result;
     }
@@ -57,12 +58,12 @@ public sealed class VectorQuantizer : nn.Module<Tensor, Quantized>
         if (count == 0) return;
 
         // An unused code's sum is zero, which leaves its direction as it is.
-        var means = nn.functional.normalize(zeros_like(_codebook).index_add_(0, codes, normalised, 1), dim: -1);
-        var moved = nn.functional.normalize(_codebook * _decay + means * (1 - _decay), dim: -1);
+        var means = nn.functional.normalize(zeros_like(_codebook).index_add_(0, codes, normalised, Held(1)), dim: -1);
+        var moved = nn.functional.normalize(_codebook.Times(_decay).Plus(means.Times(1 - _decay)), dim: -1);
 
-        var dead = _idleVectors.ge(IdleRounds * size);
+        var dead = _idleVectors.ge(Held(IdleRounds * size));
         var fresh = normalised.index_select(0, randint(count, [size], ScalarType.Int64, codes.device));
         _codebook.copy_(where(dead.unsqueeze(1), fresh, moved));
-        _idleVectors.add_(count).index_fill_(0, codes, 0).masked_fill_(dead, 0);
+        _idleVectors.add_(Held(count), Held(1)).index_fill_(0, codes, Held(0)).masked_fill_(dead, Held(0));
     }
 }

@@ -1,4 +1,5 @@
 using EegFoundation.Objectives;
+using EegFoundation.Runtime;
 
 namespace EegFoundation.Training;
 
@@ -31,7 +32,7 @@ internal sealed class FlatAdamW : IDisposable
         if (_parameters.Length == 0) throw new ArgumentException($"The objective {objective.GetName()} has no parameter to train. Register its modules.");
         _mean = zeros([_parameters.Sum(p => p.Parameter.numel())], device: _parameters[0].Parameter.device).DetachFromDisposeScope();
         _meanSquare = zeros_like(_mean).DetachFromDisposeScope();
-        _updates = zeros([1], ScalarType.Int64).DetachFromDisposeScope();
+        _updates = zeros([1], ScalarType.Float64).DetachFromDisposeScope();
     }
 
     public IReadOnlyDictionary<string, Tensor> State =>
@@ -50,18 +51,18 @@ internal sealed class FlatAdamW : IDisposable
     {
         using var scope = NewDisposeScope();
         using var noGradient = no_grad();
-        long step = _updates.add_(1).item<long>();
+        double step = _updates.add_(Held(1), Held(1)).item<double>();
         var (beta1, beta2) = (_options.Beta1, _options.Beta2);
-        _mean.mul_(beta1).add_(gradient, 1 - beta1);
-        _meanSquare.mul_(beta2).addcmul_(gradient, gradient, 1 - beta2);
-        var direction = _meanSquare.div(1 - Math.Pow(beta2, step)).sqrt_().add_(Epsilon).reciprocal_().mul_(_mean);
+        _mean.mul_(Held(beta1)).add_(gradient, Held(1 - beta1));
+        _meanSquare.mul_(Held(beta2)).addcmul_(gradient, gradient, Held(1 - beta2));
+        var direction = _meanSquare.Times(1 / (1 - Math.Pow(beta2, step))).sqrt_().add_(Held(Epsilon), Held(1)).reciprocal_().mul_(_mean);
 
         long offset = 0;
         foreach (var (parameter, rateScale, decay) in _parameters)
         {
             double rate = learningRate * rateScale;
-            if (decay > 0) parameter.mul_(1 - rate * decay);
-            parameter.add_(direction.narrow(0, offset, parameter.numel()).view(parameter.shape), -rate / (1 - Math.Pow(beta1, step)));
+            if (decay > 0) parameter.mul_(Held(1 - rate * decay));
+            parameter.add_(direction.narrow(0, offset, parameter.numel()).view(parameter.shape), Held(-rate / (1 - Math.Pow(beta1, step))));
             offset += parameter.numel();
         }
     }

@@ -38,7 +38,7 @@ internal sealed class StageTrainer(TrainingStage stage, TrainingOptions options,
         var gradient = _optimiser.TakeGradient();
         double norm = Math.Sqrt(gradient.dot(gradient).item<float>());
         bool finite = double.IsFinite(loss) && double.IsFinite(norm);
-        if (finite) _optimiser.Step(norm > options.ClipNorm ? gradient.mul_(options.ClipNorm.Value / norm) : gradient, learningRate);
+        if (finite) _optimiser.Step(norm > options.ClipNorm ? gradient.Times(options.ClipNorm.Value / norm) : gradient, learningRate);
 
         (figures["learning_rate"], figures["gradient_norm"]) = (learningRate, norm);
         foreach (var (name, value) in _objective.AfterStep(applied: finite)) figures[name] = value;
@@ -67,7 +67,7 @@ internal sealed class StageTrainer(TrainingStage stage, TrainingOptions options,
     {
         using var scope = NewDisposeScope();
         var terms = _objective.Losses(new(EegBatch.From(batch, backend), batch.Indices, seed));
-        var stacked = stack(terms.Values) * weight;
+        var stacked = stack(terms.Values).Times(weight);
         stacked.sum().backward();
         foreach (var (name, value) in terms.Keys.Zip(stacked.ToFloats())) totals[name] = totals.GetValueOrDefault(name) + value;
     }

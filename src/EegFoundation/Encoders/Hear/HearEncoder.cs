@@ -13,6 +13,7 @@ namespace EegFoundation.Encoders.Hear;
 public sealed class HearEncoder : EegEncoder
 {
     [ComponentName(Name = "patch_embed")] private readonly TemporalPatchEncoder _patchEncoder;
+    [ComponentName(Name = "spectral_embed")] private readonly SpectralPatchEncoder? _spectralEncoder;
     [ComponentName(Name = "transformer")] private readonly HearTransformer _transformer;
     private readonly HearOptions _options;
 
@@ -21,6 +22,7 @@ public sealed class HearEncoder : EegEncoder
     {
         options.Validate();
         (_options, _patchEncoder, _transformer) = (options, new(options.PatchSamples, options.Width), new(options));
+        _spectralEncoder = options.SpectralEmbedding ? new(options.PatchSamples, options.Width) : null;
         RegisterComponents();
     }
 
@@ -39,7 +41,7 @@ public sealed class HearEncoder : EegEncoder
     {
         using var scope = NewDisposeScope();
         using var noGradient = no_grad();
-        var weights = _transformer.ChannelWeights(_patchEncoder.call(batch), batch).to_type(ScalarType.Float32).mean([1, 2]);
+        var weights = _transformer.ChannelWeights(PatchTokens(batch), batch).to_type(ScalarType.Float32).mean([1, 2]);
         return weights.MeanWhere(batch.Mask?.unsqueeze(-1), [1]).MoveToOuterDisposeScope();
     }
 
@@ -58,7 +60,7 @@ public sealed class HearEncoder : EegEncoder
     internal EncoderOutput Encode(EegBatch batch, Func<Tensor, Tensor> changePatchTokens)
     {
         using var scope = NewDisposeScope();
-        var patchTokens = changePatchTokens(_patchEncoder.call(batch));
+        var patchTokens = changePatchTokens(PatchTokens(batch));
         int patches = (int)patchTokens.shape[2];
         var sequence = _transformer.call(patchTokens, batch);
 
@@ -69,4 +71,7 @@ public sealed class HearEncoder : EegEncoder
         TokenOrigin[] origins = [.. Enumerable.Range(0, (int)tokens.shape[1]).Select(i => new TokenOrigin(i / patches, i % patches * _options.PatchSamples))];
         return new(tokens, pooled.MoveToOuterDisposeScope(), origins, mask);
     }
+
+    private Tensor PatchTokens(EegBatch batch) =>
+        _spectralEncoder is null ? _patchEncoder.call(batch) : _patchEncoder.call(batch).Plus(_spectralEncoder.call(batch));
 }

@@ -40,6 +40,9 @@ public sealed record HearOptions : EncoderOptions
     /// <summary>The chance that the last block's branches are skipped in training; earlier blocks have less.</summary>
     public double DropPath { get; init; } = 0.1;
 
+    /// <summary>Whether each patch's power spectrum is added to its token. The paper has the temporal encoder alone.</summary>
+    public bool SpectralEmbedding { get; init; } = true;
+
     /// <summary>Whether positions are embedded. Off in the paper's ablation A.</summary>
     public bool SpatialEmbedding { get; init; } = true;
 

@@ -69,8 +69,8 @@ internal sealed class HearTransformer : nn.Module<Tensor, EegBatch, Tensor>
         long patches = tokens.shape[2], most = _timeEmbedding.shape[1];
         Check.That(patches <= most, $"at most the model's MaxPatches of {most}", patches, "The window's length in patches");
         var positions = _timeEmbedding.narrow(1, 0, patches);
-        if (_spatialEmbedding is not null) positions += _spatialEmbedding.call(batch.Montage).unsqueeze(1);
-        return tokens + positions.Like(tokens);
+        if (_spatialEmbedding is not null) positions = positions.Plus(_spatialEmbedding.call(batch.Montage).unsqueeze(1));
+        return tokens.Plus(positions.Like(tokens));
     }
 
     /// <summary>Equation 5, as a pre-norm residual branch so that each channel keeps its own signal.</summary>
@@ -78,7 +78,7 @@ internal sealed class HearTransformer : nn.Module<Tensor, EegBatch, Tensor>
     {
         if (_channelAttention is null) return tokens;
         var (slices, offsets) = Slices(tokens, batch);
-        return tokens + _channelAttention.call(slices, offsets).unflatten(0, tokens.shape[0], -1).transpose(1, 2);
+        return tokens.Plus(_channelAttention.call(slices, offsets).unflatten(0, tokens.shape[0], -1).transpose(1, 2));
     }
 
     /// <summary>[batch, channel, patch, width] to [batch × patch, channel, width].</summary>

@@ -44,7 +44,7 @@ internal sealed class MaskedCodeObjective : Objective
             return losses.MeanWhere(encoded.TokenMask is null ? ones_like(losses) : Hidden(encoded.TokenMask), [0]);
         }
 
-        var loss = _method.SymmetricMasking ? (CrossEntropy(hidden) + CrossEntropy(hidden.logical_not())) / 2 : CrossEntropy(hidden);
+        var loss = _method.SymmetricMasking ? CrossEntropy(hidden).Plus(CrossEntropy(hidden.logical_not())).Times(0.5) : CrossEntropy(hidden);
         return new Dictionary<string, Tensor> { ["code_prediction"] = loss.MoveToOuterDisposeScope() };
     }
 

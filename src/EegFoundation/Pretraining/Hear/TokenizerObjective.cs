@@ -36,7 +36,7 @@ internal sealed class TokenizerObjective : Objective
         var decoded = _decoder.call(codeTokens.unflatten(1, eeg.Montage.Count, -1), eeg).narrow(1, 1, codeTokens.shape[1]);
 
         var (amplitude, phase) = SpectrumLoss.Compute(_amplitude.call(decoded), _phase.call(decoded), eeg.Patches(_patchSamples).flatten(1, 2), mask);
-        var commitment = (quantized.Normalised - quantized.Vectors.detach()).square().MeanWhere(mask?.unsqueeze(-1), [0, 1, 2]);
+        var commitment = quantized.Normalised.Minus(quantized.Vectors.detach()).Squared().MeanWhere(mask?.unsqueeze(-1), [0, 1, 2]);
         scope.MoveToOuter(amplitude, phase, commitment);
         return new Dictionary<string, Tensor> { ["amplitude"] = amplitude, ["phase"] = phase, ["commitment"] = commitment };
     }

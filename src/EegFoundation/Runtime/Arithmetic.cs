@@ -1,0 +1,34 @@
+namespace EegFoundation.Runtime;
+
+/// <summary>
+/// Arithmetic that is safe while other threads allocate. TorchSharp 0.107 hands libtorch the handle of a temporary
+/// <see cref="Scalar"/> without keeping it alive, even in <c>a + b</c>, so a garbage collection during the call can free it:
+/// the result is an exception or a wrong number. These keep each scalar alive. A test finds any other use.
+/// </summary>
+internal static class Arithmetic
+{
+    private const int ScalarsKept = 8;
+
+    [ThreadStatic] private static Queue<Scalar>? _recent;
+
+    /// <summary>A scalar that outlives the call that it is an argument of.</summary>
+    public static Scalar Held(double value) => Keep(value.ToScalar());
+
+    public static Tensor Plus(this Tensor left, Tensor right) => left.add(right, Held(1));
+
+    public static Tensor Plus(this Tensor left, double right) => left.add(Held(right), Held(1));
+
+    public static Tensor Minus(this Tensor left, Tensor right) => left.add(right, Held(-1));
+
+    public static Tensor Times(this Tensor left, double right) => left.mul(Held(right));
+
+    public static Tensor Squared(this Tensor values) => values.pow(Held(2));
+
+    private static Scalar Keep(Scalar scalar)
+    {
+        _recent ??= new();
+        _recent.Enqueue(scalar);
+        if (_recent.Count > ScalarsKept) _recent.Dequeue().Dispose();
+        return scalar;
+    }
+}
