@@ -66,7 +66,7 @@ internal static class Program
             terminal.Fail(error.Message);
             return BadInput;
         }
-        catch (TypeInitializationException error) when (error.GetBaseException() is NotSupportedException or DllNotFoundException)
+        catch (Exception error) when (error is DllNotFoundException or TypeInitializationException { InnerException: NotSupportedException })
         {
             terminal.Fail("libtorch could not be loaded. It needs glibc 2.34 or later on Linux, and the loader fix left on; see docs/install.md.");
             return BadInput;

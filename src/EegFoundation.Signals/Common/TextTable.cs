@@ -51,11 +51,13 @@ internal sealed partial class TextTable
             .Reader(o => o with { HasHeader = false, Unescape = true, Trim = SepTrim.All, DisableColCountCheck = true })
             .FromText(text);
         var rows = new List<(int, string[])>();
+        int line = linesBefore + 1;
         foreach (var row in reader)
         {
             string[] cells = new string[row.ColCount];
             for (int i = 0; i < cells.Length; i++) cells[i] = row[i].ToString().Trim().Normalize();
-            if (cells.Any(cell => cell.Length > 0)) rows.Add((linesBefore + row.LineNumberFrom, cells));
+            if (cells.Any(cell => cell.Length > 0)) rows.Add((line, cells));
+            line += 1 + cells.Sum(cell => cell.AsSpan().Count('\n'));
         }
 
         return rows;

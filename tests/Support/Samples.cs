@@ -1,0 +1,52 @@
+using System.Text.Json;
+using EegFoundation.Signals.Channels;
+using EegFoundation.Signals.Formats;
+using EegFoundation.Signals.Recordings;
+using EegFoundation.Signals.Simulation;
+
+namespace EegFoundation.TestSupport;
+
+/// <summary>Small signals and recordings, all simulated.</summary>
+internal static class Samples
+{
+    public const string Central = "C3 Cz C4";
+    public const string Around = "FC3 FC4 CP3 CP4 Oz";
+
+    public static Montage Montage(string labels) => Signals.Channels.Montage.FromLabels(labels.Split(' '));
+
+    public static Recording Simulate(int seed, string labels = Central, int seconds = 12) =>
+        EegSimulator.Simulate(new() { Montage = Montage(labels), Seed = seed, Seconds = seconds, TrialSeconds = 2 });
+
+    /// <summary>Writes sub-SEED.edf into a folder.</summary>
+    public static string WriteEdf(string folder, int seed, string labels = Central, int seconds = 12)
+    {
+        string path = Path.Combine(folder, $"sub-{seed}.edf");
+        EdfWriter.Write(Simulate(seed, labels, seconds), path);
+        return path;
+    }
+
+    public static float[] Noise(int length, int seed, float amplitude = 50)
+    {
+        var random = new Random(seed);
+        return [.. Enumerable.Range(0, length).Select(_ => amplitude * (2 * random.NextSingle() - 1))];
+    }
+
+    public static float[] Sine(double hz, double rate, double seconds, double amplitude = 20) =>
+        [.. Enumerable.Range(0, (int)(rate * seconds)).Select(i => (float)(amplitude * Math.Sin(Math.Tau * hz * i / rate)))];
+
+    public static double Rms(IEnumerable<float> values) => Math.Sqrt(values.Average(value => (double)value * value));
+
+    public static double LargestDifference(IReadOnlyList<float> first, IReadOnlyList<float> second)
+    {
+        first.Count.Should().Be(second.Count);
+        return first.Zip(second, (a, b) => Math.Abs((double)a - b)).Aggregate(Math.Max);
+    }
+
+    public static T As<T>(this JsonElement element, string property) => element.GetProperty(property).Deserialize<T>()!;
+}
+
+/// <summary>Reports on the caller's thread, unlike <see cref="Progress{T}"/>.</summary>
+internal sealed class Listener<T>(Action<T> report) : IProgress<T>
+{
+    public void Report(T value) => report(value);
+}
