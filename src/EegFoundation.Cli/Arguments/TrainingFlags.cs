@@ -37,7 +37,7 @@ internal sealed class TrainingFlags
         {
             OutputFolder = parsed.GetValue(_out),
             Steps = parsed.Has(_epochs) ? null : parsed.GetValue(_steps) ?? options.Steps,
-            Epochs = parsed.GetValue(_epochs) ?? options.Epochs,
+            Epochs = parsed.Has(_steps) ? null : parsed.GetValue(_epochs) ?? options.Epochs,
             BatchSize = parsed.GetValue(_batch) ?? options.BatchSize,
             Seed = parsed.GetValue(_seed) ?? options.Seed,
             Precision = parsed.GetValue(_precision) ?? options.Precision,

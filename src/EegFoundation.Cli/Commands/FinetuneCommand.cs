@@ -10,12 +10,15 @@ internal sealed class FinetuneCommand : ToolCommand
     private const string Subject = "subject";
     private const string Recording = "recording";
 
+    // A fifth of fewer subjects ranks epochs by chance, and is missed in training.
+    private const int FewestGroupsToValidate = 25;
+
     private readonly Option<string> _checkpoint = Flags.Checkpoint(required: false);
     private readonly Option<string> _model = Flags.OneOf("--model", "Start from random weights instead.", ModelCatalog.Names);
     private readonly Option<string[]> _data = Flags.Data();
     private readonly TaskFlags _task = new();
     private readonly Option<bool> _probe = new("--probe") { Description = "Freeze the encoder and train the head alone." };
-    private readonly Option<int[]> _split = Flags.Parsed("--split", "Training, validation and test shares. Default: 4:1:0.", "T:V:T", "three whole numbers like 3:1:1", ParseSplit);
+    private readonly Option<int[]> _split = Flags.Parsed("--split", "Training, validation and test shares. Default: 4:1:0, or 1:0:0 with under 25 subjects.", "T:V:T", "three whole numbers like 3:1:1", ParseSplit);
     private readonly Option<string> _splitBy = Flags.OneOf("--split-by", "What is kept whole. Default: subject, unless the task pools them.", [Subject, Recording]);
     private readonly Option<int?> _fold = Flags.Integer("--fold", "Test on this benchmark fold of the task, and train on the others.", least: 0);
     private readonly TrainingFlags _training = new();
@@ -35,6 +38,7 @@ internal sealed class FinetuneCommand : ToolCommand
         terminal.Warn(examples.Warnings);
         var split = Split(parsed, examples, options.Seed);
         terminal.Note($"Training on {Describe(split.Training)}; validating on {Describe(split.Validation)}; testing on {Describe(split.Test)}");
+        if (split is { Validation: null, Test: null }) terminal.Note("Nothing is held out, so this run gives no score. Use --split 3:1:1 for one.");
 
         var preset = parsed.GetValue(_model) is { } name ? ModelCatalog.Preset(name) : null;
         using var start = preset is null
@@ -48,15 +52,18 @@ internal sealed class FinetuneCommand : ToolCommand
 
     private DataSplit Split(ParseResult parsed, ExampleSet examples, int seed)
     {
-        int[] shares = parsed.Has(_split) ? parsed.GetValue(_split)! : [4, 1, 0];
+        int[]? shares = parsed.Has(_split) ? parsed.GetValue(_split) : null;
         ExampleSet? foldTest = null;
         if (parsed.GetValue(_fold) is { } fold)
         {
-            if (shares[2] > 0) throw new UsageException("With --fold, the fold is the test part: give --split a test share of 0.");
+            if (shares?[2] > 0) throw new UsageException("With --fold, the fold is the test part: give --split a test share of 0.");
             (examples, foldTest) = examples.Fold(fold);
         }
 
-        var split = (parsed.GetValue(_splitBy) ?? (examples.Task.PoolsSubjects ? Recording : Subject)) == Subject
+        bool bySubject = (parsed.GetValue(_splitBy) ?? (examples.Task.PoolsSubjects ? Recording : Subject)) == Subject;
+        int groups = bySubject ? examples.Subjects.Count : examples.DistinctBy(example => example.Window.Recording).Count();
+        shares ??= [4, groups >= FewestGroupsToValidate ? 1 : 0, 0];
+        var split = bySubject
             ? examples.SplitBySubject(shares[0], shares[1], shares[2], seed)
             : examples.SplitByRecording(shares[0], shares[1], shares[2], seed);
         return new(split.Training, split.Validation, foldTest ?? split.Test);

@@ -1,6 +1,5 @@
 using EegFoundation.Encoders;
 using EegFoundation.Objectives;
-using EegFoundation.Tokenizers;
 using TorchSharp.Utils;
 
 namespace EegFoundation.Heads;
@@ -14,12 +13,12 @@ internal sealed class SupervisedObjective : Objective
     [ComponentName(Name = "head")] private readonly Head _head;
     private readonly IReadOnlyList<double> _targets;
     private readonly bool _frozen;
-    private readonly double _channelDropout;
+    private readonly Augmentation _augmentation;
 
-    public SupervisedObjective(EegEncoder encoder, Head head, IReadOnlyList<double> targets, bool frozen, double channelDropout)
+    public SupervisedObjective(EegEncoder encoder, Head head, IReadOnlyList<double> targets, bool frozen, Augmentation augmentation)
         : base(frozen ? "probe" : "finetune")
     {
-        (_encoder, _head, _targets, _frozen, _channelDropout) = (encoder, head, targets, frozen, channelDropout);
+        (_encoder, _head, _targets, _frozen, _augmentation) = (encoder, head, targets, frozen, augmentation);
         RegisterComponents();
     }
 
@@ -36,7 +35,7 @@ internal sealed class SupervisedObjective : Objective
     {
         using var scope = NewDisposeScope();
         EncoderOutput encoded;
-        using (set_grad_enabled(!_frozen)) encoded = _encoder.call(DropChannels(batch.Eeg, new Random(batch.Seed)));
+        using (set_grad_enabled(!_frozen)) encoded = _encoder.call(_augmentation.Apply(batch.Eeg, new Random(batch.Seed)));
         var targets = tensor(batch.Indices.Select(index => (float)_targets[index]).ToArray(), device: encoded.Pooled.device);
         return new Dictionary<string, Tensor> { ["task"] = _head.Loss(_head.call(encoded), targets).MoveToOuterDisposeScope() };
     }
@@ -47,14 +46,4 @@ internal sealed class SupervisedObjective : Objective
         IsEncoders(parameterName) ? _encoder.LayersAbove(parameterName[(EncoderKey.Length + 1)..]) : 0;
 
     private static bool IsEncoders(string parameterName) => parameterName.StartsWith(EncoderKey + '.', StringComparison.Ordinal);
-
-    /// <summary>The whole batch loses the same channels, which makes the step cheaper where masking would not.</summary>
-    private EegBatch DropChannels(EegBatch batch, Random random)
-    {
-        int[] channels = [.. Enumerable.Range(0, batch.Montage.Count)];
-        int dropped = (int)(channels.Length * _channelDropout * random.NextDouble());
-        if (dropped == 0) return batch;
-        random.Shuffle(channels);
-        return batch.SelectChannels(channels[dropped..]);
-    }
 }

@@ -39,9 +39,10 @@ public static class FineTuner
         Weights.Copy(start.Encoder.state_dict(), encoder.state_dict(), "The model to fine-tune");
         var model = new EegModel(encoder, start.Recipe, Extend(start.Provenance, seen), task.WindowSeconds, task, head);
 
+        var augmentation = new Augmentation(options.ChannelDropout, options.BackgroundMixing ?? (task.IsEventLocked ? 1.2 : 0));
         TrainingStage[] Stages() =>
         [
-            new(new SupervisedObjective(encoder, head, targets, options.FreezeEncoder, options.ChannelDropout))
+            new(new SupervisedObjective(encoder, head, targets, options.FreezeEncoder, augmentation))
             {
                 Validate = split.Validation is { } validation ? backend => model.Evaluate(validation, backend).Selection : null,
             },
@@ -52,7 +53,7 @@ public static class FineTuner
             ["labels"] = RunSettings.Fingerprint(seen.Select(example => FormattableString.Invariant($"{example.Target}"))),
             ["validation"] = RunSettings.Fingerprint(seen.Skip(windows.Length).Select(example => example.Window)),
         };
-        double jitter = options.JitterSeconds ?? (task.IsEventLocked ? 0 : task.WindowSeconds / 2);
+        double jitter = options.JitterSeconds ?? (task.IsEventLocked ? 0.05 : task.WindowSeconds / 2);
         return ModelTraining.Train(model, Stages, windows, options with { JitterSeconds = jitter }, settings, progress, cancellation);
     }
 

@@ -5,21 +5,27 @@ namespace EegFoundation;
 
 /// <summary>
 /// How <see cref="FineTuner"/> runs. Unless set, the jitter is half a window where a label holds for a whole
-/// recording, and none where windows are tied to events.
+/// recording, and 50 ms where windows are tied to events.
 /// </summary>
 public sealed record FineTuningOptions : TrainingOptions
 {
     /// <summary>The defaults for full fine-tuning.</summary>
-    public FineTuningOptions() => (Epochs, BatchSize, LayerDecay) = (40, 16, 0.9);
+    public FineTuningOptions() => (BatchSize, LearningRate, LayerDecay) = (16, 7e-4, 0.9);
 
     /// <summary>The defaults for a linear probe: a frozen encoder, and a higher rate for the head.</summary>
-    public static FineTuningOptions LinearProbe { get; } = new() { FreezeEncoder = true, LearningRate = 1e-2, ChannelDropout = 0 };
+    public static FineTuningOptions LinearProbe { get; } = new() { FreezeEncoder = true, LearningRate = 1e-2, ChannelDropout = 0, BackgroundMixing = 0 };
 
     /// <summary>Trains the head alone.</summary>
     public bool FreezeEncoder { get; init; }
 
-    /// <summary>Each batch loses a random share of its channels, up to this one.</summary>
+    /// <summary>The share of the channels that each batch loses at random. At least 8 are kept.</summary>
     public double ChannelDropout { get; init; } = 0.5;
+
+    /// <summary>
+    /// Adds another window, rotated in time, with a random gain of this standard deviation, so that the model cannot learn an
+    /// example by its background. Null is 1.2 where windows are tied to events, and 0 otherwise.
+    /// </summary>
+    public double? BackgroundMixing { get; init; }
 
     /// <summary>The share of each class target that is spread over all classes. Regression has no such thing.</summary>
     public double LabelSmoothing { get; init; } = 0.1;
@@ -31,5 +37,6 @@ public sealed record FineTuningOptions : TrainingOptions
     {
         base.Validate();
         Check.Share(ChannelDropout);
+        Check.NotNegative(BackgroundMixing);
     }
 }

@@ -8,7 +8,7 @@ namespace EegFoundation;
 public sealed record PretrainingOptions : TrainingOptions
 {
     /// <summary>The defaults for pretraining.</summary>
-    public PretrainingOptions() => (Epochs, MaxTokens, LearningRate) = (20, 2560, 1e-3);
+    public PretrainingOptions() => (MaxTokens, LearningRate) = (2560, 1e-3);
 
     /// <summary>The length of the windows that recordings are cut into.</summary>
     public double WindowSeconds { get; init; } = EegModel.DefaultWindowSeconds;

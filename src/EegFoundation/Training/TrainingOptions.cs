@@ -6,11 +6,14 @@ namespace EegFoundation.Training;
 /// <summary>How the <see cref="Trainer"/> runs.</summary>
 public record TrainingOptions
 {
-    /// <summary>The optimiser steps of all stages together. If set, it replaces <see cref="Epochs"/>.</summary>
+    internal const int DefaultEpochs = 15;
+    internal const int FewestDefaultSteps = 800;
+
+    /// <summary>The optimiser steps of all stages together. Without this or <see cref="Epochs"/>, a run has 15 epochs but at least 800 steps.</summary>
     public int? Steps { get; init; }
 
     /// <summary>The passes over the data of all stages together.</summary>
-    public int Epochs { get; init; } = 30;
+    public int? Epochs { get; init; }
 
     /// <summary>The most windows in a batch.</summary>
     public int BatchSize { get; init; } = 32;
@@ -79,6 +82,7 @@ public record TrainingOptions
     {
         Check.Positive(Steps);
         Check.Positive(Epochs);
+        Check.That(Steps is null || Epochs is null, "left out when Steps is set", Epochs);
         Check.Positive(Accumulation);
         Check.Positive(LearningRate);
         Check.Share(WarmupShare);

@@ -38,7 +38,9 @@ internal sealed class TrainingRun
             JitterSeconds = options.JitterSeconds ?? 0,
         });
         _stepsPerEpoch = (_loader.BatchesPerEpoch - 1) / options.Accumulation + 1;
-        int total = options.Steps ?? Math.Max(stages.Count, checked(options.Epochs * _stepsPerEpoch));
+        int total = options.Steps ?? (int)Math.Clamp(
+            (long)(options.Epochs ?? TrainingOptions.DefaultEpochs) * _stepsPerEpoch,
+            options.Epochs is null ? TrainingOptions.FewestDefaultSteps : stages.Count, int.MaxValue);
         Check.That(total >= stages.Count, $"at least {stages.Count}, one for each stage", total, nameof(options.Steps));
         _boundaries = Schedule.Boundaries([.. stages.Select(stage => stage.Share)], total);
     }

@@ -49,7 +49,24 @@ public class HearTests : TorchTest
         IEnumerable<string> Removed(HearOptions options) => Create(Small).state_dict().Keys.Except(Create(options).state_dict().Keys);
 
         Removed(Small with { ChannelAttention = false }).Should().NotBeEmpty().And.OnlyContain(key => key.StartsWith("transformer.channel_"));
-        Removed(Small with { SpectralEmbedding = false }).Should().NotBeEmpty().And.OnlyContain(key => key.StartsWith("spectral_embed."));
+        Removed(Small with { BandPower = false }).Should().NotBeEmpty().And.OnlyContain(key => key.StartsWith("band_embed."));
+    }
+
+    [Fact]
+    public void Gating_acts_only_where_a_position_is_embedded()
+    {
+        using var scope = NewDisposeScope();
+        var (gated, plain) = (Create(Small with { SpatialEmbedding = false }), Create(Small with { SpatialEmbedding = false, PositionGating = false }));
+        var batch = RandomBatch(3);
+        double Change()
+        {
+            plain.load_state_dict(gated.state_dict());
+            return Difference(gated.call(batch).Tokens, plain.call(batch).Tokens);
+        }
+
+        Change().Should().BeGreaterThan(0.1);
+        using (no_grad()) gated.state_dict()["transformer.time_embed"].zero_();
+        Change().Should().Be(0);
     }
 
     [Fact]

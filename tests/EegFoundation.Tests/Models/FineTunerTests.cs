@@ -80,10 +80,11 @@ public class FineTunerTests : TorchTest
     public async Task Every_fine_tuning_option_changes_the_result()
     {
         using var start = EegModel.Create(Small);
-        var unbalanced = new DataSplit(Hands.Examples(Simulated).Subset(example => example.Target == 0 || example.Window.OnsetSeconds < 12));
+        var dense = new Corpus([Recipe.Hear.Apply(Samples.Simulate(0, $"{Samples.Central} {Samples.Around} F3 F4", seconds: 24))]);
+        var unbalanced = new DataSplit(Hands.Examples(dense).Subset(example => example.Target == 0 || example.Window.OnsetSeconds < 12));
         FineTuningOptions[] variants =
         [
-            QuickTuning, QuickTuning with { ChannelDropout = 0 }, QuickTuning with { LabelSmoothing = 0 }, QuickTuning with { BalanceClasses = false },
+            QuickTuning, QuickTuning with { ChannelDropout = 0 }, QuickTuning with { BackgroundMixing = 0 }, QuickTuning with { LabelSmoothing = 0 }, QuickTuning with { BalanceClasses = false },
             QuickTuning with { JitterSeconds = 0.3 }, QuickTuning with { LayerDecay = 0.5 }, QuickTuning with { MaxTokens = 24 }, QuickTuning with { Seed = 1 },
         ];
         var results = new List<float>();
@@ -144,11 +145,11 @@ public class FineTunerTests : TorchTest
 
     private sealed class PowerEncoder : EegEncoder
     {
-        private readonly SpectralPatchEncoder _patches;
+        private readonly BandPowerEncoder _patches;
 
         public PowerEncoder(PowerOptions options) : base(options)
         {
-            (_patches, Width) = (new(200, options.Width), options.Width);
+            (_patches, Width) = (new(200, 200, options.Width), options.Width);
             RegisterComponents();
         }
 

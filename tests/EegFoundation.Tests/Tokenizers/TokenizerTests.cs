@@ -37,16 +37,19 @@ public class TokenizerTests : TorchTest
     }
 
     [Fact]
-    public void The_spectral_encoder_sees_a_sines_log_power_at_its_frequency()
+    public void Band_power_is_that_of_a_sine_in_its_band_and_relative_to_the_other_channel()
     {
         using var scope = NewDisposeScope();
-        var encoder = new SpectralPatchEncoder(patchSamples: 200, width: 101);
-        using (no_grad()) encoder.state_dict()["proj.weight"].copy_(eye(101));
+        var encoder = new BandPowerEncoder(patchSamples: 200, samplingRateHz: 200, width: 12);
+        using (no_grad()) encoder.state_dict()["proj.weight"].copy_(eye(12));
+        float[] sines = [.. Samples.Sine(10, 200, 1, amplitude: 0.3), .. Samples.Sine(10, 200, 1, amplitude: 0.1)];
 
-        float[] features = encoder.call(new(tensor(Samples.Sine(10, 200, 1, amplitude: 0.3), [1, 1, 200]), Net(1))).ToFloats();
+        float[] features = encoder.call(new(tensor(sines, [1, 2, 200]), Net(2))).ToFloats();
 
-        features[10].Should().BeApproximately((float)((Math.Log(0.3 * 0.3) + 9) / 2), 1e-3f);
-        features[40].Should().BeApproximately((float)((Math.Log(1e-6) + 9) / 2), 1e-3f);
+        // A Hann window leaves a quarter of the power in each neighbouring bin; 8 to 13 Hz has five bins and the tilt 1.05^1.5.
+        features[2].Should().BeApproximately((float)(0.7 * (Math.Log(0.09 * 1.5 / 5 * Math.Pow(1.05, 1.5)) + 7.5)), 1e-3f);
+        features[4].Should().BeApproximately((float)(0.7 * (Math.Log(1e-6) + 7.5)), 1e-3f);
+        features[6 + 2].Should().BeApproximately((float)(4 * Math.Log(9) / 2), 1e-2f);
     }
 
     [Fact]

@@ -13,7 +13,7 @@ namespace EegFoundation.Encoders.Hear;
 public sealed class HearEncoder : EegEncoder
 {
     [ComponentName(Name = "patch_embed")] private readonly TemporalPatchEncoder _patchEncoder;
-    [ComponentName(Name = "spectral_embed")] private readonly SpectralPatchEncoder? _spectralEncoder;
+    [ComponentName(Name = "band_embed")] private readonly BandPowerEncoder? _bandEncoder;
     [ComponentName(Name = "transformer")] private readonly HearTransformer _transformer;
     private readonly HearOptions _options;
 
@@ -22,7 +22,7 @@ public sealed class HearEncoder : EegEncoder
     {
         options.Validate();
         (_options, _patchEncoder, _transformer) = (options, new(options.PatchSamples, options.Width), new(options));
-        _spectralEncoder = options.SpectralEmbedding ? new(options.PatchSamples, options.Width) : null;
+        _bandEncoder = options.BandPower ? new(options.PatchSamples, options.Recipe.SamplingRateHz, options.Width) : null;
         RegisterComponents();
     }
 
@@ -73,5 +73,5 @@ public sealed class HearEncoder : EegEncoder
     }
 
     private Tensor PatchTokens(EegBatch batch) =>
-        _spectralEncoder is null ? _patchEncoder.call(batch) : _patchEncoder.call(batch).Plus(_spectralEncoder.call(batch));
+        _bandEncoder is null ? _patchEncoder.call(batch) : _patchEncoder.call(batch).Plus(_bandEncoder.call(batch));
 }

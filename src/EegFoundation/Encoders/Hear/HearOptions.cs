@@ -40,8 +40,11 @@ public sealed record HearOptions : EncoderOptions
     /// <summary>The chance that the last block's branches are skipped in training; earlier blocks have less.</summary>
     public double DropPath { get; init; } = 0.1;
 
-    /// <summary>Whether each patch's power spectrum is added to its token. The paper has the temporal encoder alone.</summary>
-    public bool SpectralEmbedding { get; init; } = true;
+    /// <summary>Whether each patch's band powers are added to its token. The paper has the temporal encoder alone.</summary>
+    public bool BandPower { get; init; } = true;
+
+    /// <summary>Whether the embeddings of place and time also scale a token's features. The paper only adds them.</summary>
+    public bool PositionGating { get; init; } = true;
 
     /// <summary>Whether positions are embedded. Off in the paper's ablation A.</summary>
     public bool SpatialEmbedding { get; init; } = true;

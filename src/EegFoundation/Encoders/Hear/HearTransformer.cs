@@ -20,6 +20,7 @@ internal sealed class HearTransformer : nn.Module<Tensor, EegBatch, Tensor>
     [ComponentName(Name = "spatial_bias")] private readonly SpatialBias? _spatialBias;
     [ComponentName(Name = "blocks")] private readonly ModuleList<TransformerBlock> _blocks;
     [ComponentName(Name = "norm")] private readonly Norm _norm;
+    private readonly bool _gatesByPosition;
 
     public HearTransformer(HearOptions options) : base(nameof(HearTransformer))
     {
@@ -32,7 +33,7 @@ internal sealed class HearTransformer : nn.Module<Tensor, EegBatch, Tensor>
         _spatialBias = options.SpatialBias ? new(options.Heads, options.Bipolar) : null;
         _blocks = new([.. Enumerable.Range(1, options.Layers).Select(depth =>
             new TransformerBlock(width, options.Heads, options.MlpRatio * width, depth, options.DropPath * depth / options.Layers))]);
-        _norm = new(width);
+        (_norm, _gatesByPosition) = (new(width), options.PositionGating);
         RegisterComponents();
     }
 
@@ -70,6 +71,9 @@ internal sealed class HearTransformer : nn.Module<Tensor, EegBatch, Tensor>
         Check.That(patches <= most, $"at most the model's MaxPatches of {most}", patches, "The window's length in patches");
         var positions = _timeEmbedding.narrow(1, 0, patches);
         if (_spatialEmbedding is not null) positions = positions.Plus(_spatialEmbedding.call(batch.Montage).unsqueeze(1));
+
+        // A product lets a linear read-out tell left from right; a sum alone leaves that for the blocks to learn.
+        if (_gatesByPosition) tokens *= positions.Times(2).Plus(1).Like(tokens);
         return tokens.Plus(positions.Like(tokens));
     }
 
