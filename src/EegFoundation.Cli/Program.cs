@@ -34,7 +34,7 @@ internal static class Program
         ToolCommand[] commands =
         [
             new DemoCommand(), new InspectCommand(), new ChannelsCommand(), new PrepareCommand(), new PretrainCommand(),
-            new FinetuneCommand(), new EvaluateCommand(), new EmbedCommand(), new PredictCommand(),
+            new FinetuneCommand(), new EvaluateCommand(), new EmbedCommand(), new PredictCommand(), new DownloadCommand(),
         ];
         var root = new RootCommand("EEG foundation models for any electrode montage.");
         foreach (var command in commands)

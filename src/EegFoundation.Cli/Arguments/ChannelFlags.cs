@@ -1,5 +1,7 @@
 using System.CommandLine;
+using EegFoundation.Cli.Output;
 using EegFoundation.Signals.Channels;
+using EegFoundation.Signals.Formats;
 using EegFoundation.Signals.Recordings;
 
 namespace EegFoundation.Cli.Arguments;
@@ -8,37 +10,43 @@ namespace EegFoundation.Cli.Arguments;
 internal sealed class DictionaryFlags
 {
     private readonly Option<string> _system = Flags.OneOf("--system", "The electrode system, where the labels do not tell.", ["10-20", "10-10", .. ChannelDictionary.Systems]);
-    private readonly Option<string> _table = new("--electrodes") { Description = "A table of your own positions and aliases.", HelpName = "FILE" };
 
-    public IEnumerable<Option> Options => [_system, _table];
+    public Option<string> Electrodes { get; } = new("--electrodes") { Description = "A position file, or a table of your own positions and aliases.", HelpName = "FILE" };
 
-    public ChannelSelection Selection(ParseResult parsed) => new()
+    public IEnumerable<Option> Options => [_system, Electrodes];
+
+    public ChannelSelection Selection(ParseResult parsed, LengthUnit? unit, Terminal terminal) =>
+        new() { System = parsed.GetValue(_system), Dictionary = parsed.GetValue(Electrodes) is { } path ? Extend(path, unit, terminal) : ChannelDictionary.Default };
+
+    private static ChannelDictionary Extend(string path, LengthUnit? unit, Terminal terminal)
     {
-        System = parsed.GetValue(_system),
-        Dictionary = parsed.GetValue(_table) is { } table ? ChannelDictionary.Default.WithTable(table) : ChannelDictionary.Default,
-    };
+        if (!PositionFile.CanRead(path)) return ChannelDictionary.Default.WithTable(path);
+        var positions = PositionFile.Read(path, unit);
+        terminal.Note($"{path}: {positions.Electrodes.Count} electrodes {positions.Method}");
+        terminal.Warn(positions.Warnings, path);
+        return ChannelDictionary.Default.WithElectrodes(positions.Electrodes);
+    }
 }
 
 /// <summary>How a raw recording is read, and which of its channels are kept.</summary>
 internal sealed class ChannelFlags
 {
-    private static readonly Dictionary<string, VoltageUnit> Units = new()
+    private readonly DictionaryFlags _dictionary = new();
+    private readonly ReadFlags _reading = new();
+    private readonly Option<string[]> _only = Flags.Names("--channels", "Keep only these channels.");
+    private readonly Option<bool> _strict = new("--strict-channels") { Description = "Fail on an unknown or ambiguous label instead of dropping it." };
+    private readonly Option<bool> _template = new("--template-positions") { Description = "Prefer the dictionary's positions to a recording's own." };
+
+    public IEnumerable<Option> Options => [_only, .. _dictionary.Options, _strict, _template, .. _reading.Options];
+
+    public ChannelSelection Selection(ParseResult parsed, Terminal terminal) => _dictionary.Selection(parsed, parsed.GetValue(_reading.PositionUnit), terminal) with
     {
-        ["V"] = VoltageUnit.Volt,
-        ["mV"] = VoltageUnit.Millivolt,
-        ["uV"] = VoltageUnit.Microvolt,
-        ["nV"] = VoltageUnit.Nanovolt,
+        Only = parsed.Has(_only) ? parsed.GetValue(_only) : null,
+        RejectUnknown = parsed.GetValue(_strict),
+        IgnoreRecordedPositions = parsed.GetValue(_template),
     };
 
-    private readonly DictionaryFlags _dictionary = new();
-    private readonly Option<string[]> _only = Flags.Parsed("--channels", "Keep only these channels.", "A,B,...", "a list of channels", text => Flags.List(text) is [_, ..] list ? list : null);
-    private readonly Option<bool> _strict = new("--strict-channels") { Description = "Fail on an unknown or ambiguous label instead of dropping it." };
-    private readonly Option<string> _unit = Flags.OneOf("--unit", "The unit that the voltages are really in, if the header is wrong.", Units.Keys);
-
-    public IEnumerable<Option> Options => [_only, .. _dictionary.Options, _strict, _unit];
-
-    public ChannelSelection Selection(ParseResult parsed) =>
-        _dictionary.Selection(parsed) with { Only = parsed.Has(_only) ? parsed.GetValue(_only) : null, RejectUnknown = parsed.GetValue(_strict) };
-
-    public ReadOptions Reading(ParseResult parsed) => new() { Unit = parsed.GetValue(_unit) is { } unit ? Units[unit] : null };
+    /// <summary>With a position file, the unit of positions is that file's.</summary>
+    public ReadOptions Reading(ParseResult parsed) =>
+        parsed.Has(_dictionary.Electrodes) ? _reading.Reading(parsed) with { PositionUnit = null } : _reading.Reading(parsed);
 }

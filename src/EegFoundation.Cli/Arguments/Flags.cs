@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
+using EegFoundation.Signals.Channels;
 
 namespace EegFoundation.Cli.Arguments;
 
@@ -23,6 +24,15 @@ internal static class Flags
     public static Option<string> OneOf(string name, string description, IEnumerable<string> choices) =>
         Parsed(name, $"{description} One of: {string.Join(", ", choices)}.", "NAME", $"one of {string.Join(", ", choices)}",
             text => choices.FirstOrDefault(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase)));
+
+    public static Option<string[]> Names(string name, string description) =>
+        Parsed(name, description, "A,B,...", "a list of channels", text => List(text) is [_, ..] list ? list : null);
+
+    public static Option<LengthUnit?> PositionUnit() => Parsed<LengthUnit?>(
+        "--position-unit", "The unit of electrode positions. Default: inferred from the head's size.", "m|cm|mm|radius", "m, cm, mm or radius",
+        text => text switch { "m" => LengthUnit.Metre, "cm" => LengthUnit.Centimetre, "mm" => LengthUnit.Millimetre, "radius" => LengthUnit.HeadRadius, _ => null });
+
+    public static Option<string> LabelColumn() => new("--label-column") { Description = "The column of --labels to predict. Default: label.", HelpName = "NAME" };
 
     public static Option<T?> Choice<T>(string name, string description) where T : struct, Enum
     {

@@ -31,7 +31,7 @@ internal sealed class WindowFlags
         parsed.AtMostOne(_atEvents, _stride);
         parsed.AtMostOne(_atEvents, _length);
         string path = Flags.Paths(parsed.GetRequiredValue(File))[0];
-        var recording = model.Prepare(Recording.Open(path, _channels.Reading(parsed)), _channels.Selection(parsed));
+        var recording = model.Prepare(Recording.Open(path, _channels.Reading(parsed)), _channels.Selection(parsed, terminal));
         terminal.Note($"{path}: {recording.Channels}");
         terminal.Warn(recording.Warnings, path);
 

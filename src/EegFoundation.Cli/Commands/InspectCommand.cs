@@ -2,35 +2,54 @@ using System.CommandLine;
 using EegFoundation.Cli.Arguments;
 using EegFoundation.Cli.Output;
 using EegFoundation.Signals.Datasets;
+using EegFoundation.Signals.Formats;
 using EegFoundation.Signals.Recordings;
 
 namespace EegFoundation.Cli.Commands;
 
 internal sealed class InspectCommand : ToolCommand
 {
-    private readonly Argument<string> _path = new("PATH") { Description = "A recording, a shard, a folder of shards or a checkpoint." };
+    private readonly Argument<string> _path = new("PATH") { Description = "A recording, a position file, a BIDS or other folder of recordings, shards or a checkpoint." };
     private readonly Option<bool> _json = Flags.Json();
+    private readonly ReadFlags _reading = new();
 
-    public InspectCommand() : base("inspect", "Describe a recording, shards or a checkpoint.") => Declare(_path, _json);
+    public InspectCommand() : base("inspect", "Describe recordings, positions, shards or a checkpoint.") => Declare([_path, _json, .. _reading.Options]);
 
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         string path = Flags.Paths(parsed.GetRequiredValue(_path))[0];
-        bool asJson = parsed.GetValue(_json);
+        bool asJson = parsed.GetValue(_json), isFolder = Directory.Exists(path);
+        var options = _reading.Reading(parsed);
         if (File.Exists(Path.Combine(path, "config.json")))
         {
+            RefuseReading(options, new());
             using var model = EegModel.Load(path);
             ModelDisplay.Show(terminal, model, asJson);
         }
-        else if (Directory.Exists(path) || Path.GetExtension(path) == ".hdf5")
+        else if (isFolder ? Directory.EnumerateFiles(path, "*-*.hdf5").Any() : Path.GetExtension(path) == ".hdf5")
         {
+            RefuseReading(options, new());
             CorpusDisplay.Show(terminal, Corpus.Open(path), asJson);
+        }
+        else if (isFolder)
+        {
+            return FolderDisplay.Show(terminal, path, options, asJson) ? 0 : 1;
+        }
+        else if (PositionFile.CanRead(path))
+        {
+            RefuseReading(options, new() { PositionUnit = options.PositionUnit });
+            PositionDisplay.Show(terminal, path, PositionFile.Read(path, options.PositionUnit), asJson);
         }
         else
         {
-            RecordingDisplay.Show(terminal, Recording.Open(path), asJson);
+            RecordingDisplay.Show(terminal, Recording.Open(path, options), asJson);
         }
 
         return 0;
+    }
+
+    private static void RefuseReading(ReadOptions given, ReadOptions applicable)
+    {
+        if (given != applicable) throw new UsageException("The options for reading raw recordings do not apply to this path.");
     }
 }

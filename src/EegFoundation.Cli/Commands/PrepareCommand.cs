@@ -26,15 +26,17 @@ internal sealed class PrepareCommand : ToolCommand
         var recipe = parsed.GetValue(_recipe) is { } name ? Recipe.Named(name) : Recipe.Hear;
         var options = new PrepareOptions
         {
-            Channels = _channels.Selection(parsed),
+            Channels = _channels.Selection(parsed, terminal),
             Reading = _channels.Reading(parsed),
             Dataset = parsed.GetValue(_dataset) is { } dataset ? KnownDataset.Named(dataset) : null,
             SubjectPattern = parsed.GetValue(_subject),
         };
         string folder = parsed.GetRequiredValue(_out);
+        var display = new FileDisplay(terminal);
         var result = Corpus.Prepare(
             Flags.Paths(parsed.GetRequiredValue(_paths)), recipe with { NotchHz = parsed.GetValue(_notch) ?? recipe.NotchHz },
-            folder, options, new FileDisplay(terminal), cancellation);
+            folder, options, display, cancellation);
+        if (display.Repeats > 0) terminal.Note($"These warnings hold for further files {display.Repeats} times; eegfm inspect --json on the shards lists them all.");
 
         int Count(FileStatus status) => result.Files.Count(file => file.Status == status);
         terminal.Result($"Prepared {Count(FileStatus.Prepared)} files, skipped {Count(FileStatus.AlreadyPrepared)} already prepared"
@@ -59,19 +61,29 @@ internal sealed class PrepareCommand : ToolCommand
         }
     }
 
-    /// <summary>Tells what became of the channels once for each set of labels, not for each of a thousand files.</summary>
+    /// <summary>Tells what became of the channels once for each set of labels, and a warning twice, not for each of a thousand files.</summary>
     private sealed class FileDisplay(Terminal terminal) : IProgress<FileOutcome>
     {
         private readonly HashSet<string> _told = [];
+        private readonly Dictionary<string, int> _warned = [];
         private int _files;
+
+        public int Repeats { get; private set; }
 
         public void Report(FileOutcome value)
         {
             if (value.Error is not null) terminal.Fail(value.Error);
             if (value.Channels is { } channels && _told.Add($"{channels.Montage.Id} {channels}"))
                 terminal.Note($"{value.Path} and files like it: layout {channels.Montage.Id}, {channels}");
-            terminal.Warn(value.Warnings, value.Path);
+            terminal.Warn(value.Warnings.Where(IsNews), value.Path);
             if (++_files % 100 == 0 || terminal.IsInteractive) terminal.Status($"{_files} files done");
+        }
+
+        private bool IsNews(string warning)
+        {
+            bool news = (_warned[warning] = _warned.GetValueOrDefault(warning) + 1) <= 2;
+            if (!news) Repeats++;
+            return news;
         }
     }
 }

@@ -21,6 +21,9 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
 
     public bool IsInteractive => isInteractive;
 
+    /// <summary>How often a status is worth showing.</summary>
+    public TimeSpan StatusInterval => TimeSpan.FromSeconds(isInteractive ? 0.5 : 10);
+
     /// <summary>JSON has no NaN, so an undefined number becomes null.</summary>
     public static double? Defined(double value) => double.IsFinite(value) ? value : null;
 

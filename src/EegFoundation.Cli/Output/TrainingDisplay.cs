@@ -27,7 +27,7 @@ internal sealed class TrainingDisplay(Terminal terminal) : IProgress<TrainingPro
 
         if (double.IsFinite(value.Loss)) (_lossSum, _losses) = (_lossSum + value.Loss, _losses + 1);
         if (value.Figures.TryGetValue("validation_score", out double score)) _validation = score;
-        if (!newStage && value.Step < value.TotalSteps && _sinceShown.Elapsed.TotalSeconds < (terminal.IsInteractive ? 0.5 : 10)) return;
+        if (!newStage && value.Step < value.TotalSteps && _sinceShown.Elapsed < terminal.StatusInterval) return;
 
         string bar = new string('#', (int)((long)BarWidth * value.Step / value.TotalSteps)).PadRight(BarWidth, '.');
         terminal.Status(

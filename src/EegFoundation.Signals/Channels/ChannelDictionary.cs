@@ -109,7 +109,7 @@ public sealed class ChannelDictionary
         }
 
         Electrode? Find(string? name) => name is null ? null : _overrides.GetValueOrDefault(name) ?? choice.Find(name);
-        return new(label, ChannelKind.Eeg) { Electrode = Find(first), Reference = Find(second) };
+        return new(label, ChannelKind.Eeg) { Electrode = Find(first), Reference = Find(second), IsOverride = _overrides.ContainsKey(first) };
     }
 
     private string Unalias(string name) => _aliases.GetValueOrDefault(name, name);

@@ -9,7 +9,7 @@ public sealed record ChannelMatch
     public string Label { get; }
 
     /// <summary>What the channel measures.</summary>
-    public ChannelKind Kind { get; }
+    public ChannelKind Kind { get; internal init; }
 
     /// <summary>The electrode of an EEG channel; null for other kinds, and where <see cref="Problem"/> says why not.</summary>
     public Electrode? Electrode { get; internal init; }
@@ -22,4 +22,7 @@ public sealed record ChannelMatch
 
     /// <summary>Why a label that may be EEG has no position: it is unknown or ambiguous. Otherwise null.</summary>
     public string? Problem { get; internal init; }
+
+    /// <summary>Whether the position is the user's own, which wins over a recording's.</summary>
+    internal bool IsOverride { get; init; }
 }

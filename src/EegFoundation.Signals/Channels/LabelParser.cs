@@ -63,7 +63,7 @@ internal sealed partial class LabelParser(Func<string, bool> isElectrode)
     [GeneratedRegex(@"^EEG[ _-]?(\d{3})$", Loose)]
     private static partial Regex MghNumber();
 
-    [GeneratedRegex(@"^(EEG|POL)[\s:_.-]*(?=\S)", Loose)]
+    [GeneratedRegex(@"^(EEG|POL|RAW)[\s:_.-]*(?=\S)", Loose)]
     private static partial Regex TypePrefix();
 
     [GeneratedRegex(@"[\s\-–/:_+()]+")]

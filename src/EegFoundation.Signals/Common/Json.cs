@@ -20,6 +20,9 @@ internal static class Json
         NewLine = "\n",
     };
 
+    /// <summary>Without nulls, so that the text stays the same when a later release adds a property.</summary>
+    public static JsonSerializerOptions Compact { get; } = new(Options) { WriteIndented = false, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
+
     public static string Write<T>(T value) => JsonSerializer.Serialize(value, Options);
 
     public static T Read<T>(string text) =>

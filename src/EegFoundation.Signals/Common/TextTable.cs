@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
 using nietras.SeparatedValues;
 
@@ -7,6 +6,8 @@ namespace EegFoundation.Signals;
 /// <summary>A small table with named columns, separated by tabs, commas or semicolons, as people and spreadsheets save it.</summary>
 internal sealed partial class TextTable
 {
+    private const int MostTitleLines = 50;
+
     private readonly string _source;
     private readonly string[] _header;
     private readonly char _separator;
@@ -21,31 +22,38 @@ internal sealed partial class TextTable
 
     public IReadOnlyList<Row> Rows { get; }
 
+    /// <summary>In lower case.</summary>
+    public IEnumerable<string> Columns => _header.Where(name => name.Length > 0);
+
     public static TextTable Read(string path, params string[] requiredColumns) => Parse(TextFile.Read(path), path, requiredColumns);
 
     /// <summary>The header is the first line that has the required columns; titles above it and empty rows are passed over.</summary>
     public static TextTable Parse(string text, string source, params string[] requiredColumns)
     {
-        string[] lines = text.ReplaceLineEndings("\n").Split('\n');
-        for (int skipped = 0; skipped < Math.Min(lines.Length, 50); skipped++)
+        string[] lines = text.Replace("\r\n", "\n").Split('\r', '\n');
+        var (line, separator, header) = FindHeader(lines, requiredColumns) ?? throw new EegDataException(
+            $"{source} has no header row with the columns {Wording.Some(requiredColumns)}. Add one, with tabs, commas or semicolons between the names.");
+        try
         {
-            foreach (char separator in "\t,;|")
-            {
-                string[] header = [.. lines[skipped].Split(separator).Select(name => name.Trim().Trim('"').Trim().ToLowerInvariant())];
-                if (!requiredColumns.All(header.Contains)) continue;
-                var rows = Split(string.Join('\n', lines.Skip(skipped + 1)), separator, linesBefore: skipped + 1);
-                return new TextTable(source, separator, header, rows);
-            }
+            return new(source, separator, header, Split(string.Join('\n', lines.Skip(line + 1)), separator, linesBefore: line + 1));
         }
+        catch (Exception error) when (error is NotSupportedException or InvalidDataException)
+        {
+            throw new EegDataException($"{source} has a row that does not end. Look for an unpaired quotation mark.", error);
+        }
+    }
 
-        throw new EegDataException(
-            $"{source} has no header row with the columns {Wording.Some(requiredColumns)}. " +
-            "Add one, with tabs, commas or semicolons between the names.");
+    /// <summary>Looks at a file's first lines only.</summary>
+    public static bool HasColumns(string path, params string[] columns)
+    {
+        using var reader = TextFile.Open(path);
+        return FindHeader([.. Enumerable.Range(0, MostTitleLines).Select(_ => reader.ReadLine() ?? "")], columns) is not null;
     }
 
     public bool Has(string column) => _header.Contains(column);
 
-    private static List<(int, string[])> Split(string text, char separator, int linesBefore)
+    /// <summary>The rows that are not empty, with their line numbers. A run of spaces is one separator.</summary>
+    public static List<(int Line, string[] Cells)> Split(string text, char separator, int linesBefore)
     {
         using var reader = Sep.New(separator)
             .Reader(o => o with { HasHeader = false, Unescape = true, Trim = SepTrim.All, DisableColCountCheck = true })
@@ -56,12 +64,22 @@ internal sealed partial class TextTable
         {
             string[] cells = new string[row.ColCount];
             for (int i = 0; i < cells.Length; i++) cells[i] = row[i].ToString().Trim().Normalize();
+            if (separator == ' ') cells = [.. cells.Where(cell => cell.Length > 0)];
             if (cells.Any(cell => cell.Length > 0)) rows.Add((line, cells));
             line += 1 + cells.Sum(cell => cell.AsSpan().Count('\n'));
         }
 
         return rows;
     }
+
+    private static (int Line, char Separator, string[] Header)? FindHeader(string[] lines, string[] requiredColumns) =>
+    (
+        from line in lines.Take(MostTitleLines).Index()
+        from separator in "\t,;|"
+        let header = line.Item.Split(separator).Select(name => name.Trim().Trim('"').Trim().ToLowerInvariant()).ToArray()
+        where requiredColumns.All(header.Contains)
+        select ((int, char, string[])?)(line.Index, separator, header)
+    ).FirstOrDefault();
 
     [GeneratedRegex(@"^[+-]?[1-9]\d{0,2},\d{3}$")]
     private static partial Regex MayBeThousands();
@@ -76,19 +94,19 @@ internal sealed partial class TextTable
             return cells.ElementAtOrDefault(Array.IndexOf(table._header, column)) ?? "";
         }
 
+        /// <summary>The cell, or null where it is empty or BIDS's "n/a".</summary>
+        public string? Given(string column) => Optional(column) is { Length: > 0 } text && !text.Equals("n/a", StringComparison.OrdinalIgnoreCase) ? text : null;
+
         public string Text(string column) =>
             Optional(column) is { Length: > 0 } text ? text : throw Error($"\"{column}\" is empty. Fill it in or remove the row.");
 
         /// <summary>Takes a decimal comma too, unless it could as well mark thousands.</summary>
         public double Number(string column)
         {
-            string text = Text(column).Replace('\u2212', '-');
+            string text = Text(column);
             if (table._separator != ';' && MayBeThousands().IsMatch(text))
                 throw Error($"the comma in \"{text}\" could mark decimals or thousands. Write a decimal point and no grouping.");
-            return double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-                && double.IsFinite(value)
-                ? value
-                : throw Error($"\"{column}\" is \"{text}\", which is not a number. Write it like 12.5.");
+            return Numbers.Parse(text) ?? throw Error($"\"{column}\" is \"{text}\", which is not a number. Write it like 12.5.");
         }
 
         public EegDataException Error(string problem) => new($"{table._source}, line {line}: {problem}");

@@ -1,4 +1,5 @@
 using System.Runtime.ExceptionServices;
+using System.Text.Json;
 using EegFoundation.Signals.Channels;
 using EegFoundation.Signals.Preprocessing;
 using EegFoundation.Signals.Recordings;
@@ -12,6 +13,9 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
     private const int FilesPerRound = 64;
 
     private readonly List<FileOutcome> _outcomes = [];
+    private readonly string? _readOptions = options.Reading == new ReadOptions()
+        ? null
+        : JsonSerializer.Serialize(options.Reading, Json.Compact);
     private readonly Dictionary<Montage, List<PreparedRecording>> _waiting = [];
 
     public PrepareResult Run(IEnumerable<string> paths, CancellationToken cancellation)
@@ -19,7 +23,7 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
         recipe.Validate();
         Check.Positive(options.ShardBytes);
         if (options.Channels.System is { } system) ElectrodeSystem.Named(system);
-        string[] files = SourceFiles.Find(paths);
+        string[] files = SourceFiles.Find(paths, options.Reading);
         if (File.Exists(folder)) throw new EegDataException($"{folder} is a file. Give a folder for the shards.");
 
         using var exclusive = FolderLock.Take(folder);
@@ -72,23 +76,23 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
         if (recording.Signals.Count == 0) return Skip(path, FileStatus.NoSignals);
 
         var dataset = options.Dataset ?? KnownDataset.Recognise(recording);
-        recording = dataset?.Attribute(recording) ?? SourceFiles.Attribute(recording, options.SubjectPattern);
+        recording = dataset?.Describe(recording) ?? SourceFiles.Attribute(recording, options.SubjectPattern);
         var selection = dataset?.Narrow(options.Channels) ?? options.Channels;
 
         // A file is done if a shard has its path, or its name and content: the raw data may have moved since.
-        var stamp = new Lazy<SourceStamp>(() => SourceFiles.Stamp(path));
+        var stamp = new Lazy<SourceStamp>(() => SourceFiles.Stamp(recording));
         var done = namesakes.FirstOrDefault(r => r.Source == path)
             ?? namesakes.FirstOrDefault(r => r.Description.Stamp?.Sha256 == stamp.Value.Sha256);
         if (done is null)
         {
             var prepared = recipe.Apply(recording, selection);
-            return prepared.With(prepared.Description with { Dataset = dataset?.Name, Stamp = stamp.Value, UnitOverride = options.Reading.Unit });
+            return prepared.With(prepared.Description with { Dataset = dataset?.Name, Stamp = stamp.Value, ReadOptions = _readOptions });
         }
 
         string? difference =
-            done.Description.Stamp is { } before && !SourceFiles.IsUntouched(path, before) && before.Sha256 != stamp.Value.Sha256 ? "other content"
+            done.Description.Stamp is { } before && !SourceFiles.IsUntouched(recording, before) && before.Sha256 != stamp.Value.Sha256 ? "other content"
             : !done.Montage.Equals(Preprocessor.Select(recording, selection).Montage) ? "other channels"
-            : done.Description.UnitOverride != options.Reading.Unit ? "another unit"
+            : done.Description.ReadOptions != _readOptions ? "other options for reading it, such as its unit"
             : recording.Subject is { } subject && done.Subject != subject && done.Source == path ? $"the subject {done.Subject}"
             : null;
         return difference is null

@@ -29,8 +29,8 @@ public sealed class EegTask
     /// <summary>The length of an example.</summary>
     public double WindowSeconds => Definition.WindowSeconds;
 
-    /// <summary>Whether windows are tied to events. Otherwise a label holds for a whole recording.</summary>
-    public bool IsEventLocked => Definition.Events is not null;
+    /// <summary>Whether windows are tied to the onsets of events. Otherwise a label holds for a long stretch or a whole recording.</summary>
+    public bool IsEventLocked => Definition.Events is not null && Benchmark?.TilesEvents != true;
 
     /// <summary>The number of the task's benchmark folds; 0 for a user's own task.</summary>
     public int FoldCount => Benchmark?.FoldCount ?? 0;
@@ -42,7 +42,10 @@ public sealed class EegTask
 
     internal DatasetTask? Benchmark { get; }
 
-    /// <summary>A task of a <see cref="KnownDataset"/>: <c>workload</c> or <c>motor</c>.</summary>
+    /// <summary>Whether a window keeps its label however far it is moved.</summary>
+    internal bool LabelsWholeRecordings => Definition.Events is null;
+
+    /// <summary>A task of a <see cref="KnownDataset"/>, one of <see cref="Names"/>.</summary>
     public static EegTask Named(string name) => new(FindBenchmark(name).Definition);
 
     /// <summary>Classifies a window around each event.</summary>
@@ -60,14 +63,17 @@ public sealed class EegTask
     }
 
     /// <summary>Gives every window of a file that file's class.</summary>
-    /// <param name="path">A TSV or CSV table with the columns <c>file</c> and <c>label</c>, and optionally <c>subject</c>.</param>
+    /// <param name="path">
+    /// A TSV or CSV table with the column <c>file</c> and optionally <c>subject</c>; or a BIDS participants.tsv, which labels all of a subject's files.
+    /// </param>
     /// <param name="windowSeconds">The length of the windows that each file is cut into.</param>
+    /// <param name="column">The column of the labels. Rows with n/a there are left out.</param>
     /// <exception cref="EegDataException">The table cannot be read.</exception>
-    public static EegTask FromLabelTable(string path, double windowSeconds) => new(LabelTable.Read(path, windowSeconds, regression: false));
+    public static EegTask FromLabelTable(string path, double windowSeconds, string column = "label") => new(LabelTable.Read(path, column, windowSeconds, regression: false));
 
     /// <summary>As <see cref="FromLabelTable"/>, with each label a number to regress.</summary>
     /// <exception cref="EegDataException">The table cannot be read.</exception>
-    public static EegTask FromValueTable(string path, double windowSeconds) => new(LabelTable.Read(path, windowSeconds, regression: true));
+    public static EegTask FromValueTable(string path, double windowSeconds, string column = "label") => new(LabelTable.Read(path, column, windowSeconds, regression: true));
 
     /// <summary>Cuts and labels the task's windows.</summary>
     /// <exception cref="EegDataException">The corpus holds no example of the task.</exception>

@@ -1,4 +1,5 @@
 using EegFoundation.Signals.Preprocessing;
+using EegFoundation.Signals.Recordings;
 
 namespace EegFoundation.Signals.Datasets;
 
@@ -34,7 +35,7 @@ internal sealed class ExampleCutter(EegTask task, Corpus corpus)
     private void CutAtEvents(IReadOnlyList<PreparedRecording> recordings, IReadOnlyDictionary<string, string> classOfEvent)
     {
         var present = recordings.SelectMany(r => r.Events).Select(e => e.Text.Trim()).Distinct().ToList();
-        if (classOfEvent.Keys.Except(present).ToArray() is [_, ..] absent)
+        if (classOfEvent.Keys.Except(present).ToArray() is [_, ..] absent && (task.Benchmark is null || absent.Length == classOfEvent.Count))
             _warnings.Add($"No recording has the event {Wording.Some(absent)}; the events present are {Wording.Some(present, 20)}.");
 
         var lost = new List<string>();
@@ -44,23 +45,28 @@ internal sealed class ExampleCutter(EegTask task, Corpus corpus)
             foreach (var marker in recording.Events)
             {
                 if (!classOfEvent.TryGetValue(marker.Text.Trim(), out string? name)) continue;
-                if (recording.WindowAt(marker.OnsetSeconds + _definition.OffsetSeconds, task.WindowSeconds) is { } window)
-                    _examples.Add(new(window, classes.IndexOf(name), recording.Subject));
-                else
-                    lost.Add(FormattableString.Invariant($"{Path.GetFileName(recording.Source)} at {marker.OnsetSeconds:0.###} s"));
+                foreach (double onset in Onsets(marker))
+                {
+                    if (recording.WindowAt(onset, task.WindowSeconds) is { } window) _examples.Add(new(window, classes.IndexOf(name), recording.Subject));
+                    else lost.Add(FormattableString.Invariant($"{Path.GetFileName(recording.Source)} at {onset:0.###} s"));
+                }
             }
         }
 
         if (lost.Count > 0)
-            _warnings.Add($"{lost.Count} events were left out because their window passes an end or a gap, or has no sound channel: {Wording.Some(lost, 3)}.");
+            _warnings.Add($"{lost.Count} windows at events were left out because they pass an end or a gap, or have no sound channel: {Wording.Some(lost, 3)}.");
     }
+
+    private IEnumerable<double> Onsets(EegEvent marker) => task.Benchmark?.TilesEvents == true
+        ? Enumerable.Range(0, (int)(marker.DurationSeconds / task.WindowSeconds + 1e-9)).Select(tile => marker.OnsetSeconds + tile * task.WindowSeconds)
+        : [marker.OnsetSeconds + _definition.OffsetSeconds];
 
     private void CutLabelledFiles(IReadOnlyList<PreparedRecording> recordings, IReadOnlyList<FileLabel> rows)
     {
         var labels = LabelTable.Match(rows, recordings);
         if (recordings.Where(r => !labels.ContainsKey(r)).Select(r => r.Source).ToArray() is [_, ..] unlabelled)
             _warnings.Add($"{unlabelled.Length} recordings are not in the table of labels and were left out: {Wording.Some(unlabelled, 3)}.");
-        if (rows.Except(labels.Values).Select(row => row.File).ToArray() is [_, ..] unmatched)
+        if (rows.Except(labels.Values).Select(row => row.File ?? row.Subject!).ToArray() is [_, ..] unmatched)
             _warnings.Add($"{unmatched.Length} rows of the table of labels name no recording in the data: {Wording.Some(unmatched, 3)}.");
 
         foreach (var recording in recordings.Where(labels.ContainsKey))

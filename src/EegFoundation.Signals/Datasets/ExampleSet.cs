@@ -44,9 +44,11 @@ public sealed class ExampleSet : IReadOnlyList<Example>
     {
         var benchmark = Task.Benchmark ?? throw new ArgumentException("Only the tasks of known data sets have folds. Split by subject instead.");
         Check.That(fold >= 0 && fold < benchmark.FoldCount, $"from 0 to {benchmark.FoldCount - 1}", fold);
-        var test = Subset(example => benchmark.FoldOf(example.Window.Recording) == fold);
+        var ranks = Subjects.Order(StringComparer.Ordinal).Index().ToDictionary(subject => subject.Item, subject => subject.Index);
+        bool IsTest(Example example) => benchmark.FoldOf(example.Window.Recording, ranks[example.Subject]) == fold;
+        var test = Subset(IsTest);
         return test.Count > 0
-            ? (Subset(example => benchmark.FoldOf(example.Window.Recording) != fold), test)
+            ? (Subset(example => !IsTest(example)), test)
             : throw new EegDataException($"The data hold no example of fold {fold} of {Task.Name}. Prepare more of the data set, or choose another fold.");
     }
 

@@ -1,7 +1,7 @@
 namespace EegFoundation.Signals.Datasets;
 
-/// <summary>A file's row in a table of labels.</summary>
-internal sealed record FileLabel(string File, double Target, string? Subject = null);
+/// <summary>A row in a table of labels. Without a file, it holds for all of the subject's.</summary>
+internal sealed record FileLabel(string? File, double Target, string? Subject = null);
 
 /// <summary>A task as checkpoints store it. Without events or files, the name is that of a data set's task.</summary>
 internal sealed record TaskDefinition(string Name, IReadOnlyList<string> Classes, double WindowSeconds)

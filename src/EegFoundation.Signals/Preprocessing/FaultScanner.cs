@@ -11,7 +11,7 @@ internal sealed class FaultScanner(Signal signal)
     private const float SmallestMicrovolts = 0.5f;
 
     private readonly long _flatSamples = Math.Max(8, (long)Math.Ceiling(FlatSeconds * signal.SamplingRateHz));
-    private readonly long _saturatedSamples = Math.Max(3, (long)Math.Ceiling(SaturatedSeconds * signal.SamplingRateHz));
+    private readonly long _saturatedSamples = signal.LimitsMeanMissing ? 1 : Math.Max(3, (long)Math.Ceiling(SaturatedSeconds * signal.SamplingRateHz));
     private readonly long _secondSamples = Math.Max(8, (long)Math.Round(signal.SamplingRateHz));
     private readonly List<(FaultKind Kind, SampleRange Range)> _faults = [];
 
@@ -39,7 +39,7 @@ internal sealed class FaultScanner(Signal signal)
             float value = float.IsFinite(sample) ? sample : float.PositiveInfinity;
             if (value != _runValue)
             {
-                if (_position - _runStart > 2 || float.IsInfinity(_runValue)) EndRun();
+                if (_position - _runStart >= Math.Min(3, _saturatedSamples) || float.IsInfinity(_runValue)) EndRun();
                 (_runStart, _runValue) = (_position, value);
             }
 

@@ -17,8 +17,8 @@ internal sealed record PreparedDescription(string Source, Recipe Recipe, Channel
 
     public SourceStamp? Stamp { get; init; }
 
-    /// <summary>The unit that the user gave in place of the file's.</summary>
-    public VoltageUnit? UnitOverride { get; init; }
+    /// <summary>The user's <see cref="Recordings.ReadOptions"/> as JSON, if any were given.</summary>
+    public string? ReadOptions { get; init; }
 
     public IReadOnlyList<EegEvent> Events { get; init; } = [];
 

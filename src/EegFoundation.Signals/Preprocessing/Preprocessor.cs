@@ -6,6 +6,7 @@ namespace EegFoundation.Signals.Preprocessing;
 /// <summary>Plans a recipe for one recording: selects channels, scans them for faults and builds their pipelines.</summary>
 internal sealed class Preprocessor
 {
+    private const double SlowestHz = 10;
     private const double UnusableShare = 0.95;
 
     private readonly Recording _recording;
@@ -36,8 +37,16 @@ internal sealed class Preprocessor
         }
     }
 
-    public static ChannelReport Select(Recording recording, ChannelSelection selection) =>
-        selection.Apply(recording.Signals.Select(s => s.Label), recording.Source, index => WhyUnusable(recording.Signals[index]));
+    private bool UsesRecordedPositions =>
+        _recording.Positions?.Electrodes.IntersectBy(_channels.Montage.Select(c => c.Electrode.Position), e => e.Position).Any() == true;
+
+    public static ChannelReport Select(Recording recording, ChannelSelection selection)
+    {
+        var positions = (recording.Positions?.Electrodes ?? []).DistinctBy(e => e.Name, StringComparer.OrdinalIgnoreCase)
+            .ToDictionary(e => e.Name, e => (HeadPosition?)e.Position, StringComparer.OrdinalIgnoreCase);
+        return selection.Apply(
+            [.. recording.Signals.Select(s => new ChannelFacts(s.Label, s.Kind, positions.GetValueOrDefault(s.Label), s.Unusable, WhyUnfit(s)))], recording.Source);
+    }
 
     public PreparedRecording Describe()
     {
@@ -46,12 +55,13 @@ internal sealed class Preprocessor
         {
             Subject = _recording.Subject ?? _recording.Source,
             Session = _recording.Session,
-            Events = [.. _recording.Annotations.Concat(_recording.Triggers).OrderBy(e => e.OnsetSeconds)],
+            Events = _recording.EventsOnSampleClock,
             Faults = _faults,
             Warnings =
             [
                 .. _recording.Warnings,
                 .. unitless.Length > 0 ? [$"No unit is stated for {Wording.Some(unitless)}; microvolts were assumed."] : Array.Empty<string>(),
+                .. UsesRecordedPositions ? [$"The recording's own positions are used, {_recording.Positions!.Method}."] : Array.Empty<string>(),
                 .. _faults.GroupBy(fault => fault.Kind).Select(DescribeFaults),
             ],
         };
@@ -66,8 +76,11 @@ internal sealed class Preprocessor
         return prepared;
     }
 
-    private static string? WhyUnusable(Signal signal) =>
-        signal.Unusable ?? (signal.Unit is null or Signal.Microvolts ? null : $"its unit, {signal.Unit}, is not a voltage");
+    private static string? WhyUnfit(Signal signal) =>
+        signal.IsBad ? "marked as bad"
+        : signal.Unit is not (null or Signal.Microvolts) ? $"its unit, {signal.Unit}, is not a voltage"
+        : signal.SamplingRateHz < SlowestHz ? FormattableString.Invariant($"sampled at {signal.SamplingRateHz:0.###} Hz, too slowly for EEG")
+        : null;
 
     private string DescribeFaults(IGrouping<FaultKind, SignalFault> faults)
     {

@@ -29,13 +29,3 @@ internal interface ISampleReader : IDisposable
         }
     }
 }
-
-internal sealed class MemorySampleReader(float[][] samples) : ISampleReader
-{
-    public void Read(int signal, long start, Span<float> destination) =>
-        samples[signal].AsSpan((int)start, destination.Length).CopyTo(destination);
-
-    public void Dispose()
-    {
-    }
-}

@@ -1,40 +1,49 @@
+using EegFoundation.Signals.Channels;
 using EegFoundation.Signals.Formats;
 
 namespace EegFoundation.Signals.Recordings;
 
 /// <summary>
 /// A recording as it was made: every channel at its own rate, voltages in µV, and events. Immutable and safe to
-/// share between threads. Samples stay in the file until they are read, and no file is held open.
+/// share between threads. No file is held open, and binary samples stay on disk until they are read.
 /// </summary>
 public sealed class Recording
 {
-    private readonly RecordingContent _content;
     private readonly Lazy<IReadOnlyList<EegEvent>> _triggers;
 
-    private Recording(string source, RecordingContent content, string? subject = null, string? session = null)
+    private Recording(string source, RecordingContent content)
     {
-        (Source, _content, Subject, Session) = (source, content, subject, session);
+        (Source, Content) = (source, content);
         Annotations = [.. content.Annotations.OrderBy(e => e.OnsetSeconds).ThenBy(e => e.DurationSeconds)];
-        _triggers = new(() => TriggerEvents.Find(content), LazyThreadSafetyMode.PublicationOnly);
+        _triggers = new(() => [.. TriggerEvents.Find(content).Concat(content.OtherTriggers).OrderBy(e => e.OnsetSeconds)], LazyThreadSafetyMode.PublicationOnly);
     }
 
     /// <summary>The file's path, or the name given to samples in memory.</summary>
     public string Source { get; }
 
     /// <summary>Who was recorded, if known.</summary>
-    public string? Subject { get; }
+    public string? Subject => Content.Subject;
 
     /// <summary>Which of the subject's sessions or runs this is, if known.</summary>
-    public string? Session { get; }
+    public string? Session => Content.Session;
 
     /// <summary>The local time of the first sample, if known.</summary>
-    public DateTime? StartTime => _content.StartTime;
+    public DateTime? StartTime => Content.StartTime;
 
     /// <summary>The channels in file order.</summary>
-    public IReadOnlyList<Signal> Signals => _content.Signals;
+    public IReadOnlyList<Signal> Signals => Content.Signals;
 
-    /// <summary>The stretches without a gap: one for a continuous recording.</summary>
-    public IReadOnlyList<Segment> Segments => _content.Segments;
+    /// <summary>The stretches without a gap or a break, such as an epoch's end: one for a continuous recording.</summary>
+    public IReadOnlyList<Segment> Segments => Content.Segments;
+
+    /// <summary>How it was cut into epochs; null if it was not.</summary>
+    public Epochs? Epochs => Content.Epochs;
+
+    /// <summary>The electrode positions in the file or its sidecar; null if there are none.</summary>
+    public ElectrodePositions? Positions => Content.Positions;
+
+    /// <summary>From a BIDS data set: the plain values of its sidecars, and the subject's row of participants.tsv.</summary>
+    public IReadOnlyDictionary<string, string> Metadata => Content.Metadata;
 
     /// <summary>The annotations, by onset.</summary>
     public IReadOnlyList<EegEvent> Annotations { get; }
@@ -43,9 +52,19 @@ public sealed class Recording
     public IReadOnlyList<EegEvent> Triggers => _triggers.Value;
 
     /// <summary>What was irregular in the file, and how it was read.</summary>
-    public IReadOnlyList<string> Warnings => _content.Warnings;
+    public IReadOnlyList<string> Warnings => Content.Warnings;
 
-    /// <summary>Opens an EDF, EDF+ or BDF file.</summary>
+    internal RecordingContent Content { get; }
+
+    /// <summary>Annotations and triggers together, timed so that they meet the right samples.</summary>
+    internal IReadOnlyList<EegEvent> EventsOnSampleClock =>
+    [
+        .. (Content.AnnotationsIncludeTriggers ? Annotations : Annotations.Concat(Triggers))
+            .Select(e => Content.OntoSampleClock is { } align && !Content.AnnotationsIncludeTriggers ? e with { OnsetSeconds = align(e.OnsetSeconds) } : e)
+            .OrderBy(e => e.OnsetSeconds),
+    ];
+
+    /// <summary>Opens an EDF, BDF, GDF, BrainVision, EEGLAB, FIF, XDF, CSV, TSV or NumPy file, with any BIDS sidecars that apply to it.</summary>
     /// <exception cref="EegDataException">The file is absent, damaged or of another format.</exception>
     public static Recording Open(string path, ReadOptions? options = null) => new(path, RecordingFormats.Read(path, options ?? new()));
 
@@ -76,7 +95,7 @@ public sealed class Recording
     public Recording WithSubject(string subject, string? session = null)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(subject);
-        return new(Source, _content, subject, session);
+        return With(Content with { Subject = subject, Session = session });
     }
 
     /// <summary>Reads one whole signal. For long recordings, read blocks with the other overload.</summary>
@@ -96,5 +115,7 @@ public sealed class Recording
         reader.Read(signal, startSample, destination);
     }
 
-    internal ISampleReader OpenReader() => _content.OpenReader();
+    internal Recording With(RecordingContent content) => new(Source, content);
+
+    internal ISampleReader OpenReader() => Content.OpenReader();
 }

@@ -8,7 +8,7 @@ internal static class TriggerEvents
     public static IReadOnlyList<EegEvent> Find(RecordingContent content)
     {
         var events = new List<EegEvent>();
-        foreach (var (index, signal) in content.Signals.Index().Where(s => s.Item.Unit == Signal.Code))
+        foreach (var (index, signal) in content.Signals.Index().Where(s => s.Item is { Unit: Signal.Code, Unusable: null }))
         {
             using var reader = content.OpenReader();
             float[] block = new float[1 << 14];

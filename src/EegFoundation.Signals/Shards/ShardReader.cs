@@ -64,7 +64,7 @@ internal static class ShardReader
     private static PreparedDescription Describe(IH5Group group, Recipe recipe, Montage montage)
     {
         var kept = Table(group, "labels", t => Column<int[]>(t, "index").Zip(Column<string[]>(t, "label"), montage)
-            .Select(row => new KeptChannel(row.First, row.Second, row.Third)));
+            .Select(row => new KeptChannel(row.First, row.Second ?? "", row.Third)));
         var dropped = Table(group, "dropped", t => Column<string[]>(t, "label").Zip(Column<string[]>(t, "reason"))
             .Select(row => new DroppedChannel(row.First ?? "", row.Second)));
         long end = 0;
@@ -76,7 +76,7 @@ internal static class ShardReader
             Subject = group.Attribute("subject").Read<string>(),
             Session = Optional<string>(group, "session"),
             Dataset = Optional<string>(group, "dataset"),
-            UnitOverride = Optional<string>(group, "unit_override") is { } unit ? Enum.Parse<VoltageUnit>(unit) : null,
+            ReadOptions = Optional<string>(group, "read_options"),
             Stamp = Optional<string>(group, "source_sha256") is { } hash
                 ? new(Optional<long>(group, "source_bytes"), Optional<long>(group, "source_modified_utc_ticks"), hash)
                 : null,

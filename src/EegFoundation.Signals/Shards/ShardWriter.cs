@@ -110,7 +110,7 @@ internal static class ShardWriter
         [
             ("source", recording.Source), ("subject", recording.Subject), ("session", recording.Session), ("dataset", recording.Dataset),
             ("source_bytes", recording.Stamp?.Bytes), ("source_modified_utc_ticks", recording.Stamp?.ModifiedUtcTicks),
-            ("source_sha256", recording.Stamp?.Sha256), ("unit_override", recording.UnitOverride?.ToString()),
+            ("source_sha256", recording.Stamp?.Sha256), ("read_options", recording.ReadOptions),
         ];
         foreach (var (name, value) in attributes.Where(attribute => attribute.Value is not null)) group.Attributes[name] = value!;
 

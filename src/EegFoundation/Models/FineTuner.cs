@@ -53,7 +53,7 @@ public static class FineTuner
             ["labels"] = RunSettings.Fingerprint(seen.Select(example => FormattableString.Invariant($"{example.Target}"))),
             ["validation"] = RunSettings.Fingerprint(seen.Skip(windows.Length).Select(example => example.Window)),
         };
-        double jitter = options.JitterSeconds ?? (task.IsEventLocked ? 0.05 : task.WindowSeconds / 2);
+        double jitter = options.JitterSeconds ?? (task.LabelsWholeRecordings ? task.WindowSeconds / 2 : 0.05);
         return ModelTraining.Train(model, Stages, windows, options with { JitterSeconds = jitter }, settings, progress, cancellation);
     }
 

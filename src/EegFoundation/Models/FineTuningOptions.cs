@@ -5,7 +5,7 @@ namespace EegFoundation;
 
 /// <summary>
 /// How <see cref="FineTuner"/> runs. Unless set, the jitter is half a window where a label holds for a whole
-/// recording, and 50 ms where windows are tied to events.
+/// recording, and 50 ms otherwise.
 /// </summary>
 public sealed record FineTuningOptions : TrainingOptions
 {

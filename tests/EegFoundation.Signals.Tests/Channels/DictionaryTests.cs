@@ -112,6 +112,7 @@ public class DictionaryTests
 
     [Theory]
     [InlineData("utf-8", "name\tx_m\ty_m\tz_m\nÖ1\t0.01\t-0.02\t0.1\n")]
+    [InlineData("latin1", "name|x_m|y_m|z_m\nÖ1|0.01|-0.02|0.1")]
     [InlineData("utf-16", "My cap\r\n\r\nName;X_m;Y_m;Z_m;\r\n\"Ö1\"; 0,01;-0,02;0,100;\r\n;;;;\r\n")]
     [InlineData("utf-8", "z_m,name,y_m,x_m,electrode\r1E-1,Ö1,\u22120.02,.01,\r,X,,,Cz")]
     public void A_table_reads_alike_however_it_was_saved(string encodingName, string text)
@@ -130,7 +131,6 @@ public class DictionaryTests
     [InlineData("name,electrode\nA,Cz\na,Pz\n", "*line 3*twice*")]
     [InlineData("name,electrode\nA,Nowhere\n", "*line 2*no known electrode*")]
     [InlineData("name,x,y,z\nA,0,0,0.1\n", "*x_m*")]
-    [InlineData("name,electrode\nÖ,Cz\n", "*not UTF-8*")]
     public void A_bad_table_is_refused_with_its_name_and_cause(string latin1, string message)
     {
         using var folder = new TempFolder();

@@ -88,7 +88,7 @@ public sealed class PrepareTests : IDisposable
         Prepare();
 
         Prepare(new() { Channels = new() { Except = ["Cz"] } }).Files[0].Error.Should().Contain("other channels");
-        Prepare(new() { Reading = new() { Unit = Recordings.VoltageUnit.Millivolt } }).Files[0].Error.Should().Contain("another unit");
+        Prepare(new() { Reading = new() { Unit = Recordings.VoltageUnit.Millivolt } }).Files[0].Error.Should().Contain("such as its unit");
         Prepare(new() { SubjectPattern = new("raw/(.)") }).Files[0].Error.Should().Contain("the subject sub-1");
         File.Copy(_folder["raw/a/sub-2.edf"], _folder["raw/a/sub-1.edf"], overwrite: true);
         File.SetLastWriteTimeUtc(_folder["raw/a/sub-1.edf"], DateTime.UnixEpoch);

@@ -56,7 +56,7 @@ public sealed class TaskTests : IDisposable
         var examples = EegTask.FromEvents(Hands, -0.5, 1).Examples(corpus);
 
         examples.Select(e => (e.Window.OnsetSeconds, e.Window.DurationSeconds, e.Target)).Should().Equal((1.5, 1.5, 1), (4.5, 1.5, 0));
-        examples.Warnings.Should().ContainMatch("2 events were left out*");
+        examples.Warnings.Should().ContainMatch("2 windows at events were left out*");
     }
 
     [Fact]
@@ -82,7 +82,7 @@ public sealed class TaskTests : IDisposable
     [InlineData("file\tlabel\nx\t1\nx\t2\n", "*line 3*twice*")]
     [InlineData("file\tlabel\nx\t1,234\n", "*line 2*decimals or thousands*")]
     [InlineData("file\tlabel\nx\t\n", "*line 2*empty*")]
-    [InlineData("path\tage\nx\t1\n", "*no header row*\"file\", \"label\"*")]
+    [InlineData("path\tage\nx\t1\n", "*no header row*\"file\"*")]
     public void An_unclear_table_is_refused(string text, string message) =>
         FluentActions.Invoking(() => EegTask.FromValueTable(_folder.Write("ages.tsv", text), 4).Examples(Prepared(Make("a/1.edf"), Make("b/1.edf"))))
             .Should().Throw<EegDataException>().WithMessage(message);

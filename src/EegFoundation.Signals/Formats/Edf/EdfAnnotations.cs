@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.Unicode;
 using EegFoundation.Signals.Recordings;
 
@@ -22,7 +21,7 @@ internal sealed class EdfAnnotations
             .Select(signal => (signal.ByteOffset, Bytes: new byte[signal.SamplesPerRecord * header.BytesPerSample])).ToArray();
         if (lists.Length == 0)
         {
-            if (header.IsDiscontinuous) throw header.Damaged("it is marked as discontinuous but has no annotation signal to time its records");
+            if (header.IsDiscontinuous) throw header.Damaged($"it is marked as discontinuous but has no annotation signal to time its records");
             _segments.Add(new(0, header.RecordCount * header.RecordSeconds));
             return;
         }
@@ -61,10 +60,9 @@ internal sealed class EdfAnnotations
         {
             if (bytes[range].IsEmpty) continue;
             if (!Utf8.IsValid(bytes[range])) Warn("Annotations are not UTF-8, as EDF+ requires; they were read as Latin-1.");
-            string[] fields = EdfHeader.Decode(bytes[range]).Split(FieldEnd);
+            string[] fields = TextFile.Decode(bytes[range]).Split(FieldEnd);
             string[] timing = fields[0].Split(DurationMark);
-            double duration = 0;
-            if (fields.Length < 2 || !TryParse(timing[0], out double onset) || (timing is [_, { Length: > 0 }] && !TryParse(timing[1], out duration)))
+            if (fields.Length < 2 || Numbers.Parse(timing[0]) is not { } onset || (timing is [_, { Length: > 0 } given] ? Numbers.Parse(given) : 0) is not { } duration)
             {
                 Warn("Some annotations have no valid time and were left out.");
                 continue;
@@ -111,7 +109,4 @@ internal sealed class EdfAnnotations
     {
         if (!_warnings.Contains(warning)) _warnings.Add(warning);
     }
-
-    private static bool TryParse(string text, out double seconds) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out seconds) && double.IsFinite(seconds);
 }

@@ -1,7 +1,5 @@
 using System.Globalization;
-using System.Text;
 using System.Text.RegularExpressions;
-using System.Text.Unicode;
 
 namespace EegFoundation.Signals.Formats.Edf;
 
@@ -34,7 +32,7 @@ internal sealed partial class EdfHeader
 
         BytesPerSample = main[0] == 0xFF && main.AsSpan(1).StartsWith("BIOSEMI"u8) ? 3
             : Text(main.AsSpan(0, 8)) == "0" ? 2
-            : throw Damaged("it does not begin like an EDF or BDF file");
+            : throw Damaged($"it does not begin like an EDF or BDF file");
         StartTime = ParseStart(Text(main.AsSpan(168, 8)), Text(main.AsSpan(176, 8)), Text(main.AsSpan(88, 80)));
         IsDiscontinuous = Text(main.AsSpan(192, 5)) is "EDF+D" or "BDF+D";
         RecordSeconds = Number(Text(main.AsSpan(244, 8)), "the duration of a data record");
@@ -72,12 +70,9 @@ internal sealed partial class EdfHeader
 
     public IReadOnlyList<string> Warnings => _warnings;
 
-    /// <summary>The standard asks for ASCII in headers and UTF-8 in annotations; real files also hold Latin-1.</summary>
-    public static string Decode(ReadOnlySpan<byte> bytes) => (Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1).GetString(bytes);
+    public EegDataException Damaged(FormattableString cause) => Limits.Damaged(_path, cause);
 
-    public EegDataException Damaged(string cause) => new($"{_path} cannot be read: {cause}. Copy or export the recording again.");
-
-    private static string Text(ReadOnlySpan<byte> field) => Decode(field).Replace('\0', ' ').Trim();
+    private static string Text(ReadOnlySpan<byte> field) => TextFile.Decode(field).Replace('\0', ' ').Trim();
 
     private (EdfSignal[], int) ParseSignals(byte[] fields, int count)
     {
@@ -98,7 +93,7 @@ internal sealed partial class EdfHeader
             if (offset > int.MaxValue / 2) throw Damaged($"\"{label}\" has {samples} samples per record, which makes a record over 1 GB");
         }
 
-        return offset > 0 ? (signals, (int)offset) : throw Damaged("every signal has 0 samples per record");
+        return offset > 0 ? (signals, (int)offset) : throw Damaged($"every signal has 0 samples per record");
     }
 
     private long CountRecords(long stated, long dataBytes)
@@ -115,9 +110,7 @@ internal sealed partial class EdfHeader
     }
 
     private double Number(string text, string field) =>
-        double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
-            ? value
-            : throw Damaged($"{field} is \"{text}\", which is not a number");
+        Numbers.Parse(text) ?? throw Damaged($"{field} is \"{text}\", which is not a number");
 
     private int Count(string text, string field) => Number(text, field) is >= 0 and <= int.MaxValue and var value && double.IsInteger(value)
         ? (int)value

@@ -1,3 +1,5 @@
+using EegFoundation.Signals.Channels;
+using EegFoundation.Signals.Formats.Binary;
 using EegFoundation.Signals.Recordings;
 
 namespace EegFoundation.Signals.Formats.Edf;
@@ -5,49 +7,36 @@ namespace EegFoundation.Signals.Formats.Edf;
 /// <summary>Reads EDF, EDF+, BDF and BDF+ (edfplus.info/specs).</summary>
 internal static class EdfReader
 {
-    public static RecordingContent Read(string path, ReadOptions options)
+    public static RecordingContent Read(string path)
     {
         using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
         var header = new EdfHeader(file, path);
         var annotations = new EdfAnnotations(file, header);
-        var described = header.Signals.Where(s => !s.IsAnnotations).Select(s => Describe(s, header, options)).ToArray();
-        EdfDecoding[] decodings = [.. described.Select(d => d.Decoding)];
-        Signal[] signals = [.. described.Select(d => d.Signal)];
-        string fullPath = Path.GetFullPath(path);
+        var described = header.Signals.Where(s => !s.IsAnnotations).Select(s => Describe(s, header, path)).ToArray();
 
-        return new(signals, signals.Length > 0 ? annotations.Segments : [], () => new EdfSampleReader(fullPath, header, decodings))
+        return new([.. described.Select(d => d.Signal)], described.Length > 0 ? annotations.Segments : [], StridedSampleReader.For(path, described.Select(d => d.Stored)))
         {
-            StartTime = Math.Abs(annotations.FirstRecordSeconds) < 1e9 ? header.StartTime?.AddSeconds(annotations.FirstRecordSeconds) : null,
+            StartTime = Math.Abs(annotations.FirstRecordSeconds) < 1e8 && header.StartTime?.Year is > 10 and < 9990
+                ? header.StartTime?.AddSeconds(annotations.FirstRecordSeconds)
+                : null,
             Annotations = annotations.Events,
-            Warnings =
-            [
-                .. header.Warnings,
-                .. annotations.Warnings,
-                .. signals.Where(s => s.Unusable is not null).GroupBy(s => s.Unusable)
-                    .Select(same => $"Unusable, with {same.Key}: {Wording.Some(same.Select(s => s.Label))}."),
-            ],
+            Warnings = [.. header.Warnings, .. annotations.Warnings],
         };
     }
 
-    private static (Signal Signal, EdfDecoding Decoding) Describe(EdfSignal stored, EdfHeader header, ReadOptions options)
+    private static (Signal Signal, StoredSignal Stored) Describe(EdfSignal field, EdfHeader header, string path)
     {
-        double rate = stored.SamplesPerRecord / header.RecordSeconds;
-        long count = stored.SamplesPerRecord * header.RecordCount;
+        double rate = field.SamplesPerRecord == 0 ? 0 : Limits.Rate(path, $"the record duration of \"{field.Label}\"", field.SamplesPerRecord / header.RecordSeconds);
+        var signal = new Signal(field.Label, field.Unit, rate, field.SamplesPerRecord * header.RecordCount);
+        StoredSignal Stored(SampleCoding coding) => new(coding, header.HeaderBytes + field.ByteOffset, field.SamplesPerRecord, header.RecordBytes);
 
-        // BioSemi's triggers are the low 16 bits of the stored integer; the high byte is the amplifier's state.
-        if (header.BytesPerSample == 3 && stored.Label.Equals("Status", StringComparison.OrdinalIgnoreCase))
-            return (new(stored.Label, Signal.Code, rate, count), new(stored, Gain: 1, Offset: 0, Mask: 0xFFFF));
+        var type = header.BytesPerSample == 3 ? SampleType.Int24 : SampleType.Int16;
+        if (type == SampleType.Int24 && field.Label.Equals("Status", StringComparison.OrdinalIgnoreCase))
+            return (signal with { Unit = Signal.Code, Kind = ChannelKind.Trigger }, Stored(new(SampleType.StatusWord)));
+        if (field.DigitalMax == field.DigitalMin)
+            return (signal with { Unusable = "equal digital minimum and maximum" }, Stored(new(type, Gain: 0)));
 
-        var (unit, factor) = Units.Convert(stored.Unit, options.Unit);
-        if (stored.DigitalMax == stored.DigitalMin || stored.SamplesPerRecord == 0)
-        {
-            string cause = stored.SamplesPerRecord == 0 ? "no samples" : "equal digital minimum and maximum";
-            return (new(stored.Label, unit, rate, count) { Unusable = cause }, new(stored, Gain: 0, Offset: 0));
-        }
-
-        double gain = (stored.PhysicalMax - stored.PhysicalMin) / (stored.DigitalMax - stored.DigitalMin);
-        var decoding = new EdfDecoding(stored, gain * factor, (stored.PhysicalMin - gain * stored.DigitalMin) * factor);
-        var (one, other) = (decoding.Calibrate((int)stored.DigitalMin), decoding.Calibrate((int)stored.DigitalMax));
-        return (new(stored.Label, unit, rate, count) { Limits = (Math.Min(one, other), Math.Max(one, other)) }, decoding);
+        var coding = SampleCoding.Calibrated(type, field.PhysicalMin, field.PhysicalMax, field.DigitalMin, field.DigitalMax);
+        return (signal with { Limits = coding.Limits(field.DigitalMin, field.DigitalMax) }, Stored(coding));
     }
 }

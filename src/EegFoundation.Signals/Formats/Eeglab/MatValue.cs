@@ -1,0 +1,34 @@
+namespace EegFoundation.Signals.Formats.Eeglab;
+
+/// <summary>A MATLAB array of either file version. Its parts are decoded only when asked for, so nesting costs nothing.</summary>
+internal abstract class MatValue
+{
+    /// <summary>The elements of a struct array.</summary>
+    public abstract int StructCount { get; }
+
+    /// <summary>The characters, if it holds some.</summary>
+    public abstract string? Text { get; }
+
+    /// <summary>The first number, if it holds one.</summary>
+    public abstract double? Number { get; }
+
+    /// <summary>A field of one element of a struct array, or null.</summary>
+    public abstract MatValue? Field(string name, int element = 0);
+
+    /// <summary>All numbers, in MATLAB's order: the first index runs fastest.</summary>
+    public abstract float[] Floats();
+
+    /// <summary>Opens a MAT file of version 5 or 7.3 as one struct of its variables, for the length of a call.</summary>
+    public static T Read<T>(string path, Func<MatValue, T> read)
+    {
+        byte[] header = new byte[128];
+        using (var file = File.OpenRead(path)) file.ReadAtLeast(header, header.Length, throwOnEndOfStream: false);
+        return header.AsSpan(124) switch
+        {
+            [0, 1, (byte)'I', (byte)'M'] => read(Mat5Value.Open(path, bigEndian: false)),
+            [1, 0, (byte)'M', (byte)'I'] => read(Mat5Value.Open(path, bigEndian: true)),
+            [0, 2, (byte)'I', (byte)'M'] => Mat73Value.Open(path, read),
+            _ => throw Limits.Damaged(path, $"it is not a MATLAB file of version 5 to 7.3"),
+        };
+    }
+}

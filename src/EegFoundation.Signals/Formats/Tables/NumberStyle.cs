@@ -1,0 +1,44 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace EegFoundation.Signals.Formats.Tables;
+
+/// <summary>How one table writes its numbers: with a decimal point or comma, and the other mark only between thousands.</summary>
+internal sealed partial class NumberStyle(char decimalMark)
+{
+    private readonly NumberFormatInfo _format = new() { NumberDecimalSeparator = $"{decimalMark}", NumberGroupSeparator = "_" };
+
+    /// <summary>Whether a cell is a number in any style.</summary>
+    public static bool LooksNumeric(string cell) => AnyNumber().IsMatch(cell);
+
+    public static bool IsMissing(ReadOnlySpan<char> cell) => Missing().IsMatch(cell);
+
+    /// <summary>A mark is the decimal one if it is ever last and cannot be grouping there, or if it is the only one in use.</summary>
+    public static NumberStyle Infer(IEnumerable<string> cells)
+    {
+        string[] marked = [.. cells.Where(cell => LooksNumeric(cell) && cell.AsSpan().ContainsAny('.', ','))];
+        char LastMark(string cell) => cell[cell.AsSpan().LastIndexOfAny('.', ',')];
+        string? telling = marked.FirstOrDefault(cell => !Grouped().IsMatch(cell) || (cell.Contains('.') && cell.Contains(',')));
+        return new((telling ?? marked.FirstOrDefault(cell => cell.Count(c => c is '.' or ',') == 1)) is { } example ? LastMark(example) : '.');
+    }
+
+    /// <summary>NaN for an empty or missing cell; null for one that is no number in this style.</summary>
+    public double? Parse(ReadOnlySpan<char> cell)
+    {
+        if (double.TryParse(cell, NumberStyles.Float, _format, out double value)) return value;
+        if (IsMissing(cell)) return double.NaN;
+
+        string[] parts = cell.ToString().Replace('\u2212', '-').Split(decimalMark, 2);
+        if (Grouped().IsMatch(parts[0])) parts[0] = string.Concat(parts[0].Where(c => c == '-' || char.IsAsciiDigit(c)));
+        return double.TryParse(string.Join(decimalMark, parts), NumberStyles.Float, _format, out value) ? value : null;
+    }
+
+    [GeneratedRegex(@"^[+\u2212-]?[\d.,]*([ \u00A0\u202F']\d{3})*([.,]\d*)?(?<=\d[.,]?)([eE][+-]?\d+)?$")]
+    private static partial Regex AnyNumber();
+
+    [GeneratedRegex(@"^[+\u2212-]?[1-9]\d{0,2}([., \u00A0\u202F']\d{3})+$")]
+    private static partial Regex Grouped();
+
+    [GeneratedRegex(@"^([+-]?(nan|inf)|#?n/?a|null|none|)$", RegexOptions.IgnoreCase)]
+    private static partial Regex Missing();
+}
