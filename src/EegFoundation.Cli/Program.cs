@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Globalization;
 using System.Runtime.InteropServices;
 using EegFoundation.Cli.Arguments;
 using EegFoundation.Cli.Commands;
@@ -15,6 +16,8 @@ internal static class Program
 
     public static int Main(string[] args)
     {
+        // Numbers are read and printed alike in every locale.
+        CultureInfo.CurrentCulture = CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
         using var stop = new CancellationTokenSource();
 
         // The first signal lets the work in hand be saved; a second one ends the process.

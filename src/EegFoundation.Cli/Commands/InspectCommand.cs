@@ -26,7 +26,7 @@ internal sealed class InspectCommand : ToolCommand
             using var model = EegModel.Load(path);
             ModelDisplay.Show(terminal, model, asJson);
         }
-        else if (isFolder ? Directory.EnumerateFiles(path, "*-*.hdf5").Any() : Path.GetExtension(path) == ".hdf5")
+        else if (isFolder ? Directory.EnumerateFiles(path, "*.hdf5").Any() : Path.GetExtension(path) == ".hdf5")
         {
             RefuseReading(options, new());
             CorpusDisplay.Show(terminal, Corpus.Open(path), asJson);

@@ -51,6 +51,7 @@ public sealed class ChannelDictionary
         var table = TextTable.Read(path, "name");
         if (!table.Has("electrode") && !(table.Has("x_m") && table.Has("y_m") && table.Has("z_m")))
             throw new EegDataException($"{path} needs the columns x_m, y_m and z_m (metres), or the column electrode, beside name.");
+        if (table.Rows.Count == 0) throw new EegDataException($"{path} has no rows under its header. Add one for each electrode or alias.");
         var names = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
         var extended = this;
         foreach (var row in table.Rows)

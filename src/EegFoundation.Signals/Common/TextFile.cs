@@ -26,6 +26,11 @@ internal static class TextFile
         return text.Contains('\0') ? throw new EegDataException($"{path} is not a text file. Check the path, or save it as UTF-8.") : text;
     }
 
+    /// <summary>A code page cannot be told from the bytes, so the user hears when one was assumed.</summary>
+    public static string[] EncodingWarnings(string path) => Detect(path) == Western
+        ? [$"{Path.GetFileName(path)} is not UTF-8 and was read as Latin-1. If its letters look wrong, save it as UTF-8."]
+        : [];
+
     public static string[] Lines(string path) => Read(path).Replace("\r\n", "\n").Split('\r', '\n');
 
     /// <summary>For text inside binary files, which should be ASCII or UTF-8 and often is Latin-1.</summary>

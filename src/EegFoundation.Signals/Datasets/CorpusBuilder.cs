@@ -22,6 +22,7 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
     {
         recipe.Validate();
         Check.Positive(options.ShardBytes);
+        Check.That(options.Dataset is null || options.SubjectPattern is null, "left out for a known data set", options.SubjectPattern);
         if (options.Channels.System is { } system) ElectrodeSystem.Named(system);
         string[] files = SourceFiles.Find(paths, options.Reading);
         if (File.Exists(folder)) throw new EegDataException($"{folder} is a file. Give a folder for the shards.");
@@ -75,7 +76,7 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
         var recording = Recording.Open(path, options.Reading);
         if (recording.Signals.Count == 0) return Skip(path, FileStatus.NoSignals);
 
-        var dataset = options.Dataset ?? KnownDataset.Recognise(recording);
+        var dataset = options.Dataset ?? (options.SubjectPattern is null ? KnownDataset.Recognise(recording) : null);
         recording = dataset?.Describe(recording) ?? SourceFiles.Attribute(recording, options.SubjectPattern);
         var selection = dataset?.Narrow(options.Channels) ?? options.Channels;
 

@@ -42,6 +42,8 @@ public sealed class EegTask
 
     internal DatasetTask? Benchmark { get; }
 
+    internal IReadOnlyList<string> Warnings { get; private init; } = [];
+
     /// <summary>Whether a window keeps its label however far it is moved.</summary>
     internal bool LabelsWholeRecordings => Definition.Events is null;
 
@@ -69,11 +71,11 @@ public sealed class EegTask
     /// <param name="windowSeconds">The length of the windows that each file is cut into.</param>
     /// <param name="column">The column of the labels. Rows with n/a there are left out.</param>
     /// <exception cref="EegDataException">The table cannot be read.</exception>
-    public static EegTask FromLabelTable(string path, double windowSeconds, string column = "label") => new(LabelTable.Read(path, column, windowSeconds, regression: false));
+    public static EegTask FromLabelTable(string path, double windowSeconds, string column = "label") => new(LabelTable.Read(path, column, windowSeconds, regression: false)) { Warnings = TextFile.EncodingWarnings(path) };
 
     /// <summary>As <see cref="FromLabelTable"/>, with each label a number to regress.</summary>
     /// <exception cref="EegDataException">The table cannot be read.</exception>
-    public static EegTask FromValueTable(string path, double windowSeconds, string column = "label") => new(LabelTable.Read(path, column, windowSeconds, regression: true));
+    public static EegTask FromValueTable(string path, double windowSeconds, string column = "label") => new(LabelTable.Read(path, column, windowSeconds, regression: true)) { Warnings = TextFile.EncodingWarnings(path) };
 
     /// <summary>Cuts and labels the task's windows.</summary>
     /// <exception cref="EegDataException">The corpus holds no example of the task.</exception>

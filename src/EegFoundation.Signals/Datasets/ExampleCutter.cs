@@ -8,7 +8,7 @@ internal sealed class ExampleCutter(EegTask task, Corpus corpus)
 {
     private readonly TaskDefinition _definition = task.Definition;
     private readonly List<Example> _examples = [];
-    private readonly List<string> _warnings = [];
+    private readonly List<string> _warnings = [.. task.Warnings];
 
     public ExampleSet Cut()
     {

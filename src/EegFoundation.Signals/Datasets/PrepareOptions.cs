@@ -13,7 +13,7 @@ public sealed record PrepareOptions
     /// <summary>Corrections to what the files state.</summary>
     public ReadOptions Reading { get; init; } = new();
 
-    /// <summary>The data set that every file belongs to. By default each file is recognised by its name and channels.</summary>
+    /// <summary>The data set that every file belongs to. Without this or a subject pattern, each file is recognised by its path and channels.</summary>
     public KnownDataset? Dataset { get; init; }
 
     /// <summary>

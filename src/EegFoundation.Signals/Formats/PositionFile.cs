@@ -33,7 +33,7 @@ public static partial class PositionFile
         if (points.Points.Count > Limits.Channels) throw Wrong(path, $"it has {points.Points.Count} points, over the limit of {Limits.Channels}");
         if (points.Points.CountBy(point => point.Label).FirstOrDefault(c => c.Value > 1 && !c.Key.Equals("headshape", StringComparison.OrdinalIgnoreCase)).Key is { } twice)
             throw Wrong(path, $"\"{twice}\" is listed twice");
-        return HeadFrame.Place(points, unit, path) ?? throw Wrong(path, "it gives no electrode a position");
+        return HeadFrame.Place(points with { Warnings = TextFile.EncodingWarnings(path) }, unit, path) ?? throw Wrong(path, "it gives no electrode a position");
     }
 
     private static FilePoints ReadLoc(string path) =>

@@ -60,7 +60,8 @@ internal static class RecordingFormats
         if (options.Stream is not null && extension != ".xdf") content = content.Warn($"A stream was named, but only XDF files have streams.");
         if (options.MarkerColumn is not null && read != Readers[".csv"]) content = content.Warn($"A marker column was named, but this file is not a table.");
         if (content.Signals.Count > 0 && BidsPath.Of(path) is { } bids) content = BidsSidecars.Apply(content, bids);
-        return UserCorrections.Apply(content, options, path);
+        var tables = content.Companions.Prepend(path).Where(file => Path.GetExtension(file).ToLowerInvariant() is ".csv" or ".tsv" or ".txt");
+        return UserCorrections.Apply(content with { Warnings = [.. content.Warnings, .. tables.SelectMany(TextFile.EncodingWarnings)] }, options, path);
     }
 
     private static bool IsFifCompanion(string path)

@@ -1,20 +1,15 @@
-using System.Text.RegularExpressions;
-
 namespace EegFoundation.Signals.Shards;
 
 /// <summary>What identifies a shard. docs/formats.md describes the layout inside.</summary>
-internal static partial class ShardFormat
+internal static class ShardFormat
 {
     public const string Name = "eegfoundation-shard";
     public const int Version = 1;
 
     public static string FileName(string montageId, int part) => part == 1 ? $"{montageId}.hdf5" : $"{montageId}-{part}.hdf5";
 
-    /// <summary>The shards directly in a folder, in a fixed order.</summary>
+    /// <summary>The shards directly in a folder, in a fixed order. A renamed one still counts; hidden files do not.</summary>
     public static string[] FilesIn(string folder) => Directory.Exists(folder)
-        ? [.. Directory.EnumerateFiles(folder).Where(path => ShardName().IsMatch(Path.GetFileName(path))).Order(StringComparer.Ordinal)]
+        ? [.. Directory.EnumerateFiles(folder, "*.hdf5", new EnumerationOptions()).Order(StringComparer.Ordinal)]
         : [];
-
-    [GeneratedRegex(@"^\d+-[0-9a-f]+(-\d+)?\.hdf5$")]
-    private static partial Regex ShardName();
 }

@@ -61,6 +61,8 @@ public static class FineTuner
     {
         if (task.IsRegression)
         {
+            Check.That(options.LabelSmoothing is null, "left out for regression", options.LabelSmoothing);
+            Check.That(options.BalanceClasses is null, "left out for regression", options.BalanceClasses);
             return targets.PopulationStandardDeviation() is > 0 and var deviation
                 ? new RegressionHead(width, targets.Mean(), deviation)
                 : throw new EegDataException($"Every training example has the value {targets[0]}. Add recordings with other values.");
@@ -69,8 +71,8 @@ public static class FineTuner
         int[] counts = [.. task.Classes.Select((_, index) => targets.Count(target => target == index))];
         if (task.Classes.Where((_, index) => counts[index] == 0).ToArray() is [_, ..] absent)
             throw new EegDataException($"The training data have no example of the class {Wording.Some(absent)}. Add some, or leave the class out.");
-        double[] weights = [.. counts.Select(count => options.BalanceClasses ? counts.Average() / count : 1)];
-        return new ClassificationHead(width, weights, options.LabelSmoothing);
+        double[] weights = [.. counts.Select(count => options.BalanceClasses != false ? counts.Average() / count : 1)];
+        return new ClassificationHead(width, weights, options.LabelSmoothing ?? 0.1);
     }
 
     private static Provenance Extend(Provenance before, Example[] seen) => before.WithMontagesOf(seen.Select(e => e.Window.Recording)) with

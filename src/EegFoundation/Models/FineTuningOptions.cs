@@ -27,11 +27,11 @@ public sealed record FineTuningOptions : TrainingOptions
     /// </summary>
     public double? BackgroundMixing { get; init; }
 
-    /// <summary>The share of each class target that is spread over all classes. Regression has no such thing.</summary>
-    public double LabelSmoothing { get; init; } = 0.1;
+    /// <summary>The share of each class target that is spread over all classes. Null is 0.1.</summary>
+    public double? LabelSmoothing { get; init; }
 
-    /// <summary>Whether each class counts equally in the loss, however few its examples.</summary>
-    public bool BalanceClasses { get; init; } = true;
+    /// <summary>Whether each class counts equally in the loss, however few its examples. Null is true.</summary>
+    public bool? BalanceClasses { get; init; }
 
     internal override void Validate()
     {

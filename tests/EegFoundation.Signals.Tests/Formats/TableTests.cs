@@ -17,6 +17,7 @@ public sealed class TableTests : IDisposable
         { "utf-16", Clean.Replace(',', '\t').Replace('.', ',') },
         { "utf-16BE", Clean.Replace('\n', '\r') },
         { "latin1", "Messung vom 3. März;;;\n\n" + Clean.Replace(',', ';').Replace('.', ',').Replace("-1234", "-1.234").Replace("\n", ";\n;;;;\n") },
+        { "utf-8", Clean.Replace(',', ';').Replace("1.5", "1,5").Replace("2.125", "2,125").Replace("0.001", "0,001") },
         { "us-ascii", "# " + Clean.Replace(" (µV)", "").Replace(",", "  ") },
         { "utf-8", "TIME,C3,Cz,MARKER\ns,uV,uV,\n" + Clean.Split('\n', 2)[1].Replace("-1234.25", "\"-1,234.25\"").Replace(",", ", ").Replace("-1, ", "-1,") },
         { "utf-8", ",time,C3,Cz,Marker\n" + string.Concat(Clean.Split('\n')[1..^1].Select((row, i) => $"{i},{row}.0\n")) },
@@ -40,6 +41,7 @@ public sealed class TableTests : IDisposable
             recording.Signals.Select(s => (s.Label, s.Unit, s.SamplingRateHz)).Should().Equal(("C3", "uV", 250), ("Cz", "uV", 250));
             recording.Read(0).Concat(recording.Read(1)).Should().Equal(1.5f, 2.125f, -3, 0.001f, -1234.25f, 0.5f, 4, 5);
             recording.Annotations.Should().Equal(new EegEvent(0.004, 0, "2"));
+            recording.Warnings.Should().HaveCount(encodingName == "latin1" ? 1 : 0);
         }
         finally
         {

@@ -33,6 +33,8 @@ internal sealed record FilePoints(IReadOnlyList<FilePoint> Points, IReadOnlyList
 
     public string? StatedUnit { get; init; }
 
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
     /// <summary>Fiducials that the file keeps apart from its electrodes.</summary>
     public IReadOnlyList<FilePoint> Landmarks { get; init; } = [];
 }

@@ -29,7 +29,7 @@ internal static class HeadFrame
         if (electrodes.Length == 0) return null;
         var (centre, radius) = Sphere([.. electrodes.Select(ToVector)]);
 
-        var warnings = new List<string>();
+        var warnings = file.Warnings.ToList();
         var unit = Units.FirstOrDefault(u => userUnit is null ? radius * u.Metres is > 0.04 and < 0.2 : u.Unit == userUnit);
         if (unit.Name is null || !(radius * unit.Metres is > 0.02 and < 0.25))
         {

@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 
 namespace EegFoundation.Signals.Formats.Tables;
 
-/// <summary>How one table writes its numbers: with a decimal point or comma, and the other mark only between thousands.</summary>
+/// <summary>How a column writes its numbers: with a decimal point or comma, and the other mark only between thousands.</summary>
 internal sealed partial class NumberStyle(char decimalMark)
 {
     private readonly NumberFormatInfo _format = new() { NumberDecimalSeparator = $"{decimalMark}", NumberGroupSeparator = "_" };
@@ -13,13 +13,13 @@ internal sealed partial class NumberStyle(char decimalMark)
 
     public static bool IsMissing(ReadOnlySpan<char> cell) => Missing().IsMatch(cell);
 
-    /// <summary>A mark is the decimal one if it is ever last and cannot be grouping there, or if it is the only one in use.</summary>
-    public static NumberStyle Infer(IEnumerable<string> cells)
+    /// <summary>A mark is the decimal one if it is ever last and cannot be grouping there. Failing that, the table's is, or the only one in use.</summary>
+    public static NumberStyle Infer(IEnumerable<string> cells, NumberStyle? ofTable = null)
     {
         string[] marked = [.. cells.Where(cell => LooksNumeric(cell) && cell.AsSpan().ContainsAny('.', ','))];
         char LastMark(string cell) => cell[cell.AsSpan().LastIndexOfAny('.', ',')];
         string? telling = marked.FirstOrDefault(cell => !Grouped().IsMatch(cell) || (cell.Contains('.') && cell.Contains(',')));
-        return new((telling ?? marked.FirstOrDefault(cell => cell.Count(c => c is '.' or ',') == 1)) is { } example ? LastMark(example) : '.');
+        return telling is null && ofTable is not null ? ofTable : new((telling ?? marked.FirstOrDefault(cell => cell.Count(c => c is '.' or ',') == 1)) is { } example ? LastMark(example) : '.');
     }
 
     /// <summary>NaN for an empty or missing cell; null for one that is no number in this style.</summary>

@@ -7,10 +7,9 @@ internal sealed partial class TableLayout
 {
     private const int LinesToLookAt = 300;
 
-    private TableLayout(char separator, int linesBeforeRows, string[][] rows, string[] above)
+    private TableLayout(string path, char separator, int linesBeforeRows, string[][] rows, string[] above)
     {
         (Separator, LinesBeforeRows, FirstRows) = (separator, linesBeforeRows, rows);
-        Style = NumberStyle.Infer(rows.SelectMany(row => row));
         Preamble = string.Join('\n', above);
         int width = rows.Select(Width).CountBy(count => count).MaxBy(count => count.Value).Key;
         string[][] headers =
@@ -20,11 +19,15 @@ internal sealed partial class TableLayout
         ];
 
         // A row of units may lie under the names.
-        bool hasUnits = headers.Length == 2 && headers[1].Any(cell => UserCorrections.ParseUnit(cell.Trim('(', ')', '[', ']')) is not null);
-        Header = hasUnits ? [.. headers[0].Select((name, i) => headers[1].ElementAtOrDefault(i)?.Trim('(', ')', '[', ']') is { Length: > 0 } unit ? $"{name} ({unit})" : name)]
+        bool hasUnits = headers.Length == 2 && headers[1].Any(cell => cell is ['(' or '[', ..] or "s" or "ms" or "-" || UserCorrections.ParseUnit(cell) is not null);
+        Header = hasUnits ? [.. headers[0].Select((name, i) => headers[1].ElementAtOrDefault(i)?.Trim('(', ')', '[', ']', '-') is { Length: > 0 } unit ? $"{name} ({unit})" : name)]
             : headers.LastOrDefault() ?? DeviceHeader(width) ?? [.. Enumerable.Repeat("", width)];
         HasHeader = Header.Any(name => name.Length > 0);
         if (HasHeader) Header = Header[..Math.Max(width, Width(Header))];
+        Limits.ChannelCount(path, "the number of columns", Header.Length);
+
+        var tableStyle = NumberStyle.Infer(rows.SelectMany(row => row));
+        Styles = [.. Header.Select((_, column) => NumberStyle.Infer(rows.Select(row => row.ElementAtOrDefault(column) ?? ""), tableStyle))];
     }
 
     public char Separator { get; }
@@ -33,7 +36,7 @@ internal sealed partial class TableLayout
 
     public string[][] FirstRows { get; }
 
-    public NumberStyle Style { get; }
+    public NumberStyle[] Styles { get; }
 
     public string[] Header { get; }
 
@@ -61,7 +64,7 @@ internal sealed partial class TableLayout
             var rows = lines.Select((line, index) => (Index: index, Cells: Split(line, separator))).Where(row => Width(row.Cells) > 0 && !IsComment(lines[row.Index])).ToList();
             bool[] numeric = [.. rows.Select(row => row.Cells.Length >= fewestCells && IsNumeric(row.Cells))];
             int first = Enumerable.Range(0, rows.Count).FirstOrDefault(i => numeric[i] && numeric.Skip(i).Count(n => n) * 4 >= (rows.Count - i) * 3 && !IsHeaderOf(rows[i].Cells, rows.ElementAtOrDefault(i + 1).Cells), -1);
-            if (first >= 0) return new(separator, rows[first].Index, [.. rows.Skip(first).Select(row => row.Cells)], [.. lines.Take(rows[first].Index)]);
+            if (first >= 0) return new(path, separator, rows[first].Index, [.. rows.Skip(first).Select(row => row.Cells)], [.. lines.Take(rows[first].Index)]);
         }
 
         return null;

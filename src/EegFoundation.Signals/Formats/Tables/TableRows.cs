@@ -82,7 +82,7 @@ internal sealed class TableRows
         foreach (var (index, column) in _columns.Markers.Index())
         {
             var cell = Cell(row, column);
-            string text = _layout.Style.Parse(cell) is not { } code ? cell.ToString() : code is 0 or double.NaN ? "" : Numbers.Write(code);
+            string text = _layout.Styles[column].Parse(cell) is not { } code ? cell.ToString() : code is 0 or double.NaN ? "" : Numbers.Write(code);
             if (text.Length > 0 && text == _previousMarkers[index] && isSample)
             {
                 Markers[_runs[index]] = Markers[_runs[index]] with { Length = Count + 1 - Markers[_runs[index]].Sample };
@@ -102,7 +102,7 @@ internal sealed class TableRows
 
     private double Time(ReadOnlySpan<char> cell, int column, int line)
     {
-        if (FirstDate is null && _layout.Style.Parse(cell) is { } number && Math.Abs(number) < 1e20) return number;
+        if (FirstDate is null && _layout.Styles[column].Parse(cell) is { } number && Math.Abs(number) < 1e20) return number;
         const DateTimeStyles Styles = DateTimeStyles.AdjustToUniversal | DateTimeStyles.NoCurrentDateDefault;
         if ((FirstDate is null && Times.Count > 0) || !DateTime.TryParseExact(cell.ToString().Replace(',', '.'), DateFormats, CultureInfo.InvariantCulture, Styles, out var date))
             throw Limits.Damaged(_path, $"line {line} has \"{cell.ToString()}\" in \"{_layout.Header[column]}\", not seconds or a time like 2024-01-31 12:00:00.004");
@@ -113,7 +113,7 @@ internal sealed class TableRows
         return date.Year == 1 && Times.Count > 0 ? seconds + 86_400 * Math.Round((Times[^1] - seconds) / 86_400) : seconds;
     }
 
-    private double Number(ReadOnlySpan<char> cell, int column, int line) => _layout.Style.Parse(cell)
+    private double Number(ReadOnlySpan<char> cell, int column, int line) => _layout.Styles[column].Parse(cell)
         ?? throw Limits.Damaged(_path, $"line {line} has \"{cell.ToString()}\" in column {column + 1} (\"{_layout.Header[column]}\"), which is not a number like the others");
 
     private static ReadOnlySpan<char> Cell(SepReader.Row row, int column) => column < row.ColCount ? row[column].Span : [];
