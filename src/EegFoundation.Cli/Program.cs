@@ -36,8 +36,16 @@ internal static class Program
     {
         ToolCommand[] commands =
         [
-            new DemoCommand(), new InspectCommand(), new ChannelsCommand(), new PrepareCommand(), new PretrainCommand(),
-            new FinetuneCommand(), new EvaluateCommand(), new EmbedCommand(), new PredictCommand(), new DownloadCommand(),
+            new DemoCommand(),
+            new InspectCommand(),
+            new ChannelsCommand(),
+            new PrepareCommand(),
+            new PretrainCommand(),
+            new FinetuneCommand(),
+            new EvaluateCommand(),
+            new EmbedCommand(),
+            new PredictCommand(),
+            new DownloadCommand(),
         ];
         var root = new RootCommand("EEG foundation models for any electrode montage.");
         foreach (var command in commands)
@@ -52,11 +60,20 @@ internal static class Program
         {
             return result.Errors.Count > 0
                 ? throw new UsageException(string.Join('\n', result.Errors.Select(error => error.Message).Distinct()))
-                : result.Invoke(new() { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false });
+                : result.Invoke(
+                    new()
+                    {
+                        Output = terminal.Out,
+                        Error = terminal.Error,
+                        EnableDefaultExceptionHandler = false,
+                    }
+                );
         }
         catch (UsageException error)
         {
-            terminal.Fail($"{error.Message}\nSee: eegfm {(result.CommandResult.Command is ToolCommand used ? used.Name + " " : "")}--help");
+            terminal.Fail(
+                $"{error.Message}\nSee: eegfm {(result.CommandResult.Command is ToolCommand used ? used.Name + " " : "")}--help"
+            );
             return BadUsage;
         }
         catch (OperationCanceledException)
@@ -64,14 +81,18 @@ internal static class Program
             terminal.Note("Stopped. Finished work is kept: repeat the command to go on, with --resume if it trains.");
             return Interrupted;
         }
-        catch (Exception error) when (error is EegDataException or ArgumentException or IOException or UnauthorizedAccessException)
+        catch (Exception error)
+            when (error is EegDataException or ArgumentException or IOException or UnauthorizedAccessException)
         {
             terminal.Fail(error.Message);
             return BadInput;
         }
-        catch (Exception error) when (error is DllNotFoundException or TypeInitializationException { InnerException: NotSupportedException })
+        catch (Exception error)
+            when (error is DllNotFoundException or TypeInitializationException { InnerException: NotSupportedException })
         {
-            terminal.Fail("libtorch could not be loaded. It needs glibc 2.34 or later on Linux, and the loader fix left on; see docs/install.md.");
+            terminal.Fail(
+                "libtorch could not be loaded. It needs glibc 2.34 or later on Linux, and the loader fix left on; see docs/install.md."
+            );
             return BadInput;
         }
     }

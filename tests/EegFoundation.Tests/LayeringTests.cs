@@ -6,16 +6,32 @@ public class LayeringTests
 {
     [Theory]
     [InlineData("EegFoundation.Signals", "Common Channels Recordings,Formats Preprocessing Shards Datasets Simulation")]
-    [InlineData("EegFoundation", "Runtime Layers Tokenizers Encoders Objectives Heads,Pretraining Checkpoints Training Evaluation Models")]
+    [InlineData(
+        "EegFoundation",
+        "Runtime Layers Tokenizers Encoders Objectives Heads,Pretraining Checkpoints Training Evaluation Models"
+    )]
     public void References_run_one_way(string project, string layers)
     {
-        var rank = layers.Split(' ').SelectMany((peers, index) => peers.Split(',').Select(folder => (folder, index))).ToDictionary();
+        var rank = layers
+            .Split(' ')
+            .SelectMany((peers, index) => peers.Split(',').Select(folder => (folder, index)))
+            .ToDictionary();
         foreach (var (folder, own) in rank)
         {
-            foreach (string file in Directory.GetFiles(Path.Combine(Outside.Repository, "src", project, folder), "*.cs", SearchOption.AllDirectories))
+            foreach (
+                string file in Directory.GetFiles(
+                    Path.Combine(Outside.Repository, "src", project, folder),
+                    "*.cs",
+                    SearchOption.AllDirectories
+                )
+            )
             {
-                Regex.Matches(File.ReadAllText(file), $@"{Regex.Escape(project)}\.(\w+)").Select(match => match.Groups[1].Value)
-                    .Where(used => rank.GetValueOrDefault(used) > own).Should().BeEmpty(file);
+                Regex
+                    .Matches(File.ReadAllText(file), $@"{Regex.Escape(project)}\.(\w+)")
+                    .Select(match => match.Groups[1].Value)
+                    .Where(used => rank.GetValueOrDefault(used) > own)
+                    .Should()
+                    .BeEmpty(file);
             }
         }
     }

@@ -16,25 +16,50 @@ public abstract class TorchTest : IDisposable
 {
     protected TorchTest() => manual_seed(0).Dispose();
 
-    internal static HearOptions Small { get; } = new() { Width = 32, Layers = 2, Heads = 2 };
+    internal static HearOptions Small { get; } =
+        new()
+        {
+            Width = 32,
+            Layers = 2,
+            Heads = 2,
+        };
 
-    internal static PretrainingOptions QuickPretraining { get; } = new()
-    {
-        Steps = 12,
-        BatchSize = 6,
-        WindowSeconds = 2,
-        Device = DeviceChoice.Cpu,
-        Precision = Precision.Fp32,
-        Method = new HearPretraining { Codes = 32, DecoderLayers = 1, TokenizerLayers = 1 },
-    };
+    internal static PretrainingOptions QuickPretraining { get; } =
+        new()
+        {
+            Steps = 12,
+            BatchSize = 6,
+            WindowSeconds = 2,
+            Device = DeviceChoice.Cpu,
+            Precision = Precision.Fp32,
+            Method = new HearPretraining
+            {
+                Codes = 32,
+                DecoderLayers = 1,
+                TokenizerLayers = 1,
+            },
+        };
 
-    internal static FineTuningOptions QuickTuning { get; } = new() { Steps = 12, Device = DeviceChoice.Cpu, Precision = Precision.Fp32 };
+    internal static FineTuningOptions QuickTuning { get; } =
+        new()
+        {
+            Steps = 12,
+            Device = DeviceChoice.Cpu,
+            Precision = Precision.Fp32,
+        };
 
-    internal static EegTask Hands { get; } = EegTask.FromEvents(new Dictionary<string, string> { ["left"] = "left", ["right"] = "right" }, 0, 2);
+    internal static EegTask Hands { get; } =
+        EegTask.FromEvents(new Dictionary<string, string> { ["left"] = "left", ["right"] = "right" }, 0, 2);
 
     /// <summary>Six simulated subjects on two montages.</summary>
-    internal static Corpus Simulated { get; } = new(
-        Enumerable.Range(0, 6).Select(seed => Recipe.Hear.Apply(Samples.Simulate(seed, seed % 2 == 0 ? Samples.Central : Samples.Around, seconds: 24))));
+    internal static Corpus Simulated { get; } =
+        new(
+            Enumerable
+                .Range(0, 6)
+                .Select(seed =>
+                    Recipe.Hear.Apply(Samples.Simulate(seed, seed % 2 == 0 ? Samples.Central : Samples.Around, seconds: 24))
+                )
+        );
 
     internal TempFolder Folder { get; } = new();
 
@@ -44,9 +69,11 @@ public abstract class TorchTest : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    internal static Montage Net(int channels) => new(ChannelDictionary.ElectrodesOf("egi256").Take(channels).Select(e => new MontageChannel(e)));
+    internal static Montage Net(int channels) =>
+        new(ChannelDictionary.ElectrodesOf("egi256").Take(channels).Select(e => new MontageChannel(e)));
 
-    internal static EegBatch RandomBatch(int channels, int samples = 400, int batch = 2) => new(randn(batch, channels, samples).Times(0.2), Net(channels));
+    internal static EegBatch RandomBatch(int channels, int samples = 400, int batch = 2) =>
+        new(randn(batch, channels, samples).Times(0.2), Net(channels));
 
     internal static double Difference(Tensor first, Tensor second)
     {
@@ -54,5 +81,6 @@ public abstract class TorchTest : IDisposable
         return Samples.LargestDifference(first.ToFloats(), second.ToFloats());
     }
 
-    internal static float[] WeightsOf(nn.Module module) => [.. module.state_dict().Values.SelectMany(weights => weights.ToFloats())];
+    internal static float[] WeightsOf(nn.Module module) =>
+        [.. module.state_dict().Values.SelectMany(weights => weights.ToFloats())];
 }

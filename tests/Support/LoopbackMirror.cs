@@ -12,8 +12,15 @@ internal sealed class LoopbackMirror : IDisposable
 
     public LoopbackMirror(params string[] names)
     {
-        Files = names.Index().ToDictionary(name => name.Item, name => Encoding.ASCII.GetBytes(string.Join(' ', Enumerable.Range(name.Index, 2000))));
-        Files["SHA256SUMS.txt"] = Encoding.ASCII.GetBytes(string.Concat(names.Select(name => $"{Convert.ToHexStringLower(SHA256.HashData(Files[name]))} {name}\n")));
+        Files = names
+            .Index()
+            .ToDictionary(
+                name => name.Item,
+                name => Encoding.ASCII.GetBytes(string.Join(' ', Enumerable.Range(name.Index, 2000)))
+            );
+        Files["SHA256SUMS.txt"] = Encoding.ASCII.GetBytes(
+            string.Concat(names.Select(name => $"{Convert.ToHexStringLower(SHA256.HashData(Files[name]))} {name}\n"))
+        );
         _listener.Start();
         _ = Task.Run(ServeAsync);
     }
@@ -45,15 +52,28 @@ internal sealed class LoopbackMirror : IDisposable
             int from = 0;
             while (await reader.ReadLineAsync() is { Length: > 0 } header)
             {
-                if (header.StartsWith("Range: bytes=", StringComparison.Ordinal) && !IgnoresRanges) from = int.Parse(header[13..^1], provider: null);
+                if (header.StartsWith("Range: bytes=", StringComparison.Ordinal) && !IgnoresRanges)
+                    from = int.Parse(header[13..^1], provider: null);
             }
 
             Requests.Add((name, from));
             byte[] body = Files.GetValueOrDefault(name)?[from..] ?? [];
-            int status = !Files.ContainsKey(name) ? 404 : body.Length == 0 ? 416 : from > 0 ? 206 : 200;
+            int status =
+                !Files.ContainsKey(name) ? 404
+                : body.Length == 0 ? 416
+                : from > 0 ? 206
+                : 200;
             int sent = name.EndsWith(".edf", StringComparison.Ordinal) ? Math.Min(BreaksAfter, body.Length) : body.Length;
-            client.GetStream().Write([.. Encoding.ASCII.GetBytes($"HTTP/1.1 {status} X\r\nContent-Length: {body.Length}\r\nConnection: close\r\n\r\n"), .. body.AsSpan(0, sent)]);
-            if (Stalls && sent < body.Length) await reader.ReadToEndAsync().ContinueWith(_ => { }, TaskScheduler.Default);
+            client
+                .GetStream()
+                .Write([
+                    .. Encoding.ASCII.GetBytes(
+                        $"HTTP/1.1 {status} X\r\nContent-Length: {body.Length}\r\nConnection: close\r\n\r\n"
+                    ),
+                    .. body.AsSpan(0, sent),
+                ]);
+            if (Stalls && sent < body.Length)
+                await reader.ReadToEndAsync().ContinueWith(_ => { }, TaskScheduler.Default);
         }
     }
 }

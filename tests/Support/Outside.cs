@@ -13,7 +13,9 @@ internal static class Outside
 
     private static readonly string Interpreter = Environment.GetEnvironmentVariable("EEGFM_TEST_PYTHON") ?? "/usr/bin/python3";
 
-    private static readonly Lazy<bool> HasPython = new(() => File.Exists(Interpreter) && Run(Interpreter, ["-c", $"import {Modules}"]).ExitCode == 0);
+    private static readonly Lazy<bool> HasPython = new(() =>
+        File.Exists(Interpreter) && Run(Interpreter, ["-c", $"import {Modules}"]).ExitCode == 0
+    );
 
     public static string Repository { get; } = FindRepository();
 
@@ -34,15 +36,22 @@ internal static class Outside
     }
 
     /// <summary>Runs a script that prints JSON.</summary>
-    public static JsonElement PythonJson(string script, params string[] arguments) => JsonElement.Parse(Python(["-c", $"import json, sys\n{script}", .. arguments]));
+    public static JsonElement PythonJson(string script, params string[] arguments) =>
+        JsonElement.Parse(Python(["-c", $"import json, sys\n{script}", .. arguments]));
 
     /// <summary>A committed file of values from SciPy, MNE or scikit-learn.</summary>
-    public static JsonElement Reference(string name) => JsonElement.Parse(File.ReadAllText(Path.Combine(Repository, "tests", "references", name)));
+    public static JsonElement Reference(string name) =>
+        JsonElement.Parse(File.ReadAllText(Path.Combine(Repository, "tests", "references", name)));
 
-    public static (int ExitCode, string Output, string Error) Run(string program, string[] arguments, params (string Name, string Value)[] environment)
+    public static (int ExitCode, string Output, string Error) Run(
+        string program,
+        string[] arguments,
+        params (string Name, string Value)[] environment
+    )
     {
         var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
-        foreach (var (name, value) in environment) start.Environment[name] = value;
+        foreach (var (name, value) in environment)
+            start.Environment[name] = value;
         using var process = Process.Start(start)!;
         var error = process.StandardError.ReadToEndAsync();
         string output = process.StandardOutput.ReadToEnd();
@@ -52,14 +61,16 @@ internal static class Outside
 
     private static void Need(string name, bool present, string reason)
     {
-        if (Environment.GetEnvironmentVariable("EEGFM_TEST_REQUIRE")?.Contains(name) == true) present.Should().BeTrue(reason);
+        if (Environment.GetEnvironmentVariable("EEGFM_TEST_REQUIRE")?.Contains(name) == true)
+            present.Should().BeTrue(reason);
         Skip.IfNot(present, reason);
     }
 
     private static string FindRepository()
     {
         var folder = new DirectoryInfo(AppContext.BaseDirectory);
-        while (!File.Exists(Path.Combine(folder.FullName, "EegFoundation.sln"))) folder = folder.Parent ?? throw new DirectoryNotFoundException("The repository was not found.");
+        while (!File.Exists(Path.Combine(folder.FullName, "EegFoundation.sln")))
+            folder = folder.Parent ?? throw new DirectoryNotFoundException("The repository was not found.");
         return folder.FullName;
     }
 }

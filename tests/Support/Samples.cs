@@ -15,7 +15,15 @@ internal static class Samples
     public static Montage Montage(string labels) => Signals.Channels.Montage.FromLabels(labels.Split(' '));
 
     public static Recording Simulate(int seed, string labels = Central, int seconds = 12) =>
-        EegSimulator.Simulate(new() { Montage = Montage(labels), Seed = seed, Seconds = seconds, TrialSeconds = 2 });
+        EegSimulator.Simulate(
+            new()
+            {
+                Montage = Montage(labels),
+                Seed = seed,
+                Seconds = seconds,
+                TrialSeconds = 2,
+            }
+        );
 
     /// <summary>Writes sub-SEED.edf into a folder.</summary>
     public static string WriteEdf(string folder, int seed, string labels = Central, int seconds = 12)

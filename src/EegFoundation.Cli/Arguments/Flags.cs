@@ -10,35 +10,69 @@ internal static class Flags
     public static Option<bool> Json() => new("--json") { Description = "Print JSON." };
 
     public static Option<string> Checkpoint(bool required = true) =>
-        new("--checkpoint") { Description = "The folder of a trained model.", HelpName = "DIR", Required = required };
+        new("--checkpoint")
+        {
+            Description = "The folder of a trained model.",
+            HelpName = "DIR",
+            Required = required,
+        };
 
     public static Option<string[]> Data() =>
-        new("--data") { Description = "Folders of shards.", HelpName = "DIR", Required = true, AllowMultipleArgumentsPerToken = true };
+        new("--data")
+        {
+            Description = "Folders of shards.",
+            HelpName = "DIR",
+            Required = true,
+            AllowMultipleArgumentsPerToken = true,
+        };
 
     public static Option<int?> Integer(string name, string description, int least = 1) =>
-        Parsed<int?>(name, description, "N", $"a whole number from {least}", text => int.TryParse(text, out int n) && n >= least ? n : null);
+        Parsed<int?>(name, description, "N", $"a whole number from {least}", text =>
+            int.TryParse(text, out int n) && n >= least ? n : null
+        );
 
     public static Option<double?> Positive(string name, string description, string helpName) =>
         Parsed<double?>(name, description, helpName, "a number above 0", text => Number(text) is > 0 and var x ? x : null);
 
     public static Option<string> OneOf(string name, string description, IEnumerable<string> choices) =>
-        Parsed(name, $"{description} One of: {string.Join(", ", choices)}.", "NAME", $"one of {string.Join(", ", choices)}",
-            text => choices.FirstOrDefault(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase)));
+        Parsed(
+            name,
+            $"{description} One of: {string.Join(", ", choices)}.",
+            "NAME",
+            $"one of {string.Join(", ", choices)}",
+            text => choices.FirstOrDefault(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase))
+        );
 
     public static Option<string[]> Names(string name, string description) =>
         Parsed(name, description, "A,B,...", "a list of channels", text => List(text) is [_, ..] list ? list : null);
 
-    public static Option<LengthUnit?> PositionUnit() => Parsed<LengthUnit?>(
-        "--position-unit", "The unit of electrode positions. Default: inferred from the head's size.", "m|cm|mm|radius", "m, cm, mm or radius",
-        text => text switch { "m" => LengthUnit.Metre, "cm" => LengthUnit.Centimetre, "mm" => LengthUnit.Millimetre, "radius" => LengthUnit.HeadRadius, _ => null });
+    public static Option<LengthUnit?> PositionUnit() =>
+        Parsed<LengthUnit?>(
+            "--position-unit",
+            "The unit of electrode positions. Default: inferred from the head's size.",
+            "m|cm|mm|radius",
+            "m, cm, mm or radius",
+            text =>
+                text switch
+                {
+                    "m" => LengthUnit.Metre,
+                    "cm" => LengthUnit.Centimetre,
+                    "mm" => LengthUnit.Millimetre,
+                    "radius" => LengthUnit.HeadRadius,
+                    _ => null,
+                }
+        );
 
-    public static Option<string> LabelColumn() => new("--label-column") { Description = "The column of --labels to predict. Default: label.", HelpName = "NAME" };
+    public static Option<string> LabelColumn() =>
+        new("--label-column") { Description = "The column of --labels to predict. Default: label.", HelpName = "NAME" };
 
-    public static Option<T?> Choice<T>(string name, string description) where T : struct, Enum
+    public static Option<T?> Choice<T>(string name, string description)
+        where T : struct, Enum
     {
         var choices = Enum.GetValues<T>().ToDictionary(value => value.ToString().ToLowerInvariant());
-        return Parsed<T?>(name, description, string.Join('|', choices.Keys), $"one of {string.Join(", ", choices.Keys)}",
-            text => choices.TryGetValue(text.ToLowerInvariant(), out var value) ? value : null);
+        return Parsed<T?>(name, description, string.Join('|', choices.Keys), $"one of {string.Join(", ", choices.Keys)}", text =>
+            choices.TryGetValue(text.ToLowerInvariant(), out var value) ? value : null
+        );
     }
 
     /// <summary>An option with one value, which <paramref name="parse"/> turns into null if it is not as <paramref name="allowed"/> says.</summary>
@@ -47,17 +81,27 @@ internal static class Flags
         T? Parse(ArgumentResult result)
         {
             var value = parse(result.Tokens[0].Value);
-            if (value is null) result.AddError($"{name} must be {allowed}, but is \"{result.Tokens[0].Value}\".");
+            if (value is null)
+                result.AddError($"{name} must be {allowed}, but is \"{result.Tokens[0].Value}\".");
             return value;
         }
 
-        return new(name) { Description = description, HelpName = helpName, Arity = ArgumentArity.ExactlyOne, CustomParser = Parse };
+        return new(name)
+        {
+            Description = description,
+            HelpName = helpName,
+            Arity = ArgumentArity.ExactlyOne,
+            CustomParser = Parse,
+        };
     }
 
     public static double? Number(string text) =>
-        double.TryParse(text, System.Globalization.NumberStyles.Float, provider: null, out double value) && double.IsFinite(value) ? value : null;
+        double.TryParse(text, System.Globalization.NumberStyles.Float, provider: null, out double value) && double.IsFinite(value)
+            ? value
+            : null;
 
-    public static string[] List(string text) => text.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+    public static string[] List(string text) =>
+        text.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
 
     public static bool Has(this ParseResult parsed, Option option) => parsed.GetResult(option) is { Implicit: false };
 
@@ -70,7 +114,8 @@ internal static class Flags
     public static void ExactlyOne(this ParseResult parsed, params Option[] options)
     {
         parsed.AtMostOne(options);
-        if (!options.Any(parsed.Has)) throw new UsageException($"Give one of {string.Join(", ", options.Select(option => option.Name))}.");
+        if (!options.Any(parsed.Has))
+            throw new UsageException($"Give one of {string.Join(", ", options.Select(option => option.Name))}.");
     }
 
     public static void Needs(this ParseResult parsed, Option option, params Option[] oneOf)
@@ -80,7 +125,8 @@ internal static class Flags
     }
 
     /// <summary>The parser takes a mistyped option for a path, so that is caught here.</summary>
-    public static string[] Paths(params string[] values) => values.FirstOrDefault(value => value.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(value)) is { } unknown
-        ? throw new UsageException($"There is no option {unknown}.")
-        : values;
+    public static string[] Paths(params string[] values) =>
+        values.FirstOrDefault(value => value.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(value)) is { } unknown
+            ? throw new UsageException($"There is no option {unknown}.")
+            : values;
 }

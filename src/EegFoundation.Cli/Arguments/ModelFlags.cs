@@ -16,13 +16,17 @@ internal sealed class ModelFlags
     public static EegModel Open(string folder, Terminal terminal)
     {
         var model = EegModel.Load(folder);
-        if (!model.IsFinished) terminal.Warn([$"{folder} was saved in the middle of a run. Finish that with --resume."]);
+        if (!model.IsFinished)
+            terminal.Warn([$"{folder} was saved in the middle of a run. Finish that with --resume."]);
         return model;
     }
 
     public EegModel Load(ParseResult parsed, Terminal terminal, bool needsTask)
     {
-        var backend = Backend.Select(parsed.GetValue(_device) ?? DeviceChoice.Auto, parsed.GetValue(_precision) ?? Precision.Fp32);
+        var backend = Backend.Select(
+            parsed.GetValue(_device) ?? DeviceChoice.Auto,
+            parsed.GetValue(_precision) ?? Precision.Fp32
+        );
         string folder = parsed.GetRequiredValue(_checkpoint);
         var model = Open(folder, terminal);
         if (needsTask && model.Task is null)

@@ -19,11 +19,24 @@ internal sealed class ReadFlags
     };
 
     private readonly Option<Dictionary<string, VoltageUnit>> _units = Flags.Parsed(
-        "--unit", "The unit that the voltages are really in, for all channels or for some.", "[LABEL=]UNIT,...", "V, mV, uV or nV, or a list like C3=mV,C4=mV", ParseUnits);
+        "--unit",
+        "The unit that the voltages are really in, for all channels or for some.",
+        "[LABEL=]UNIT,...",
+        "V, mV, uV or nV, or a list like C3=mV,C4=mV",
+        ParseUnits
+    );
     private readonly Option<double?> _rate = Flags.Positive("--rate", "The sampling rate of a table or an array.", "HZ");
     private readonly Option<string[]> _names = Flags.Names("--channel-names", "Labels for the channels, in file order.");
-    private readonly Option<string> _marker = new("--marker-column") { Description = "The column of a table that holds its events.", HelpName = "NAME" };
-    private readonly Option<string> _stream = new("--stream") { Description = "The XDF stream that is the recording.", HelpName = "NAME" };
+    private readonly Option<string> _marker = new("--marker-column")
+    {
+        Description = "The column of a table that holds its events.",
+        HelpName = "NAME",
+    };
+    private readonly Option<string> _stream = new("--stream")
+    {
+        Description = "The XDF stream that is the recording.",
+        HelpName = "NAME",
+    };
 
     public Option<LengthUnit?> PositionUnit { get; } = Flags.PositionUnit();
 
@@ -49,7 +62,8 @@ internal sealed class ReadFlags
         var units = new Dictionary<string, VoltageUnit>();
         foreach (string[] pair in Flags.List(text).Select(item => item.Split('=', 2, StringSplitOptions.TrimEntries)))
         {
-            if (!Voltages.TryGetValue(pair[^1], out var unit) || !units.TryAdd(pair.Length == 1 ? AllChannels : pair[0], unit)) return null;
+            if (!Voltages.TryGetValue(pair[^1], out var unit) || !units.TryAdd(pair.Length == 1 ? AllChannels : pair[0], unit))
+                return null;
         }
 
         return units.Count > 0 ? units : null;

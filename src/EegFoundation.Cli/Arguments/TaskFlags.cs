@@ -9,13 +9,30 @@ internal sealed class TaskFlags
     private const double DefaultWindowSeconds = 4;
 
     private readonly Option<string> _task = Flags.OneOf("--task", "A data set's task.", EegTask.Names);
-    private readonly Option<Dictionary<string, string>> _events =
-        Flags.Parsed("--events", "Classify windows at these events.", "TEXT[=CLASS],...", "a list of distinct events, like T1=left,T2=right", ParseEvents);
-    private readonly Option<string> _labels = new("--labels") { Description = "A table with the columns file, label and optionally subject; or a participants.tsv.", HelpName = "FILE" };
+    private readonly Option<Dictionary<string, string>> _events = Flags.Parsed(
+        "--events",
+        "Classify windows at these events.",
+        "TEXT[=CLASS],...",
+        "a list of distinct events, like T1=left,T2=right",
+        ParseEvents
+    );
+    private readonly Option<string> _labels = new("--labels")
+    {
+        Description = "A table with the columns file, label and optionally subject; or a participants.tsv.",
+        HelpName = "FILE",
+    };
     private readonly Option<string> _column = Flags.LabelColumn();
-    private readonly Option<bool> _regression = new("--regression") { Description = "The labels in the table are numbers to predict." };
+    private readonly Option<bool> _regression = new("--regression")
+    {
+        Description = "The labels in the table are numbers to predict.",
+    };
     private readonly Option<double[]> _window = Flags.Parsed(
-        "--window", "Seconds after each event, or a length. Default: 4.", "[START,]END", "a length, or a start and a later end, in seconds", ParseWindow);
+        "--window",
+        "Seconds after each event, or a length. Default: 4.",
+        "[START,]END",
+        "a length, or a start and a later end, in seconds",
+        ParseWindow
+    );
 
     public IEnumerable<Option> Options => [_task, _events, _labels, _column, _regression, _window];
 
@@ -25,13 +42,18 @@ internal sealed class TaskFlags
         parsed.Needs(_regression, _labels);
         parsed.Needs(_column, _labels);
         parsed.Needs(_window, _events, _labels);
-        if (parsed.GetValue(_task) is { } name) return EegTask.Named(name);
+        if (parsed.GetValue(_task) is { } name)
+            return EegTask.Named(name);
 
         double[] window = parsed.Has(_window) ? parsed.GetValue(_window)! : [0, DefaultWindowSeconds];
-        if (parsed.GetValue(_labels) is not { } table) return EegTask.FromEvents(parsed.GetValue(_events)!, window[0], window[1]);
-        if (window[0] != 0) throw new UsageException("With --labels, --window is a length alone.");
+        if (parsed.GetValue(_labels) is not { } table)
+            return EegTask.FromEvents(parsed.GetValue(_events)!, window[0], window[1]);
+        if (window[0] != 0)
+            throw new UsageException("With --labels, --window is a length alone.");
         string column = parsed.GetValue(_column) ?? "label";
-        return parsed.GetValue(_regression) ? EegTask.FromValueTable(table, window[1], column) : EegTask.FromLabelTable(table, window[1], column);
+        return parsed.GetValue(_regression)
+            ? EegTask.FromValueTable(table, window[1], column)
+            : EegTask.FromLabelTable(table, window[1], column);
     }
 
     private static Dictionary<string, string>? ParseEvents(string text)
@@ -41,10 +63,11 @@ internal sealed class TaskFlags
         return valid ? pairs.ToDictionary(pair => pair[0], pair => pair[^1]) : null;
     }
 
-    private static double[]? ParseWindow(string text) => text.Split(',').Select(Flags.Number).ToArray() switch
-    {
-        [> 0 and var length] => [0, length],
-        [{ } start, { } end] when end > start => [start, end],
-        _ => null,
-    };
+    private static double[]? ParseWindow(string text) =>
+        text.Split(',').Select(Flags.Number).ToArray() switch
+        {
+            [> 0 and var length] => [0, length],
+            [{ } start, { } end] when end > start => [start, end],
+            _ => null,
+        };
 }

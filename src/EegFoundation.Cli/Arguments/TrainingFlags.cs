@@ -7,44 +7,62 @@ namespace EegFoundation.Cli.Arguments;
 /// <summary>The flags of every training command. They override the configuration file, which overrides the defaults.</summary>
 internal sealed class TrainingFlags
 {
-    private readonly Option<string> _out = new("--out") { Description = "The folder for the checkpoint.", HelpName = "DIR", Required = true };
+    private readonly Option<string> _out = new("--out")
+    {
+        Description = "The folder for the checkpoint.",
+        HelpName = "DIR",
+        Required = true,
+    };
     private readonly Option<int?> _steps = Flags.Integer("--steps", "Optimiser steps, over all stages.");
     private readonly Option<int?> _epochs = Flags.Integer("--epochs", "Passes over the data, over all stages.");
     private readonly Option<int?> _batch = Flags.Integer("--batch", "The most windows in a batch.");
-    private readonly Option<int?> _seed = Flags.Integer("--seed", "Decides weights, split, order and masks. Default: 0.", least: 0);
+    private readonly Option<int?> _seed = Flags.Integer(
+        "--seed",
+        "Decides weights, split, order and masks. Default: 0.",
+        least: 0
+    );
     private readonly Option<Precision?> _precision = Flags.Choice<Precision>("--precision", "The compute type. Default: auto.");
     private readonly Option<DeviceChoice?> _device = Flags.Choice<DeviceChoice>("--device", "Where to train. Default: auto.");
     private readonly Option<int?> _every = Flags.Integer("--checkpoint-every", "Save after every N steps.");
     private readonly Option<bool> _resume = new("--resume") { Description = "Go on from the state in --out." };
     private readonly Option<bool> _overwrite = new("--overwrite") { Description = "Replace the run in --out." };
-    private readonly Option<string> _config = new("--config") { Description = "A JSON file with any other option.", HelpName = "FILE" };
+    private readonly Option<string> _config = new("--config")
+    {
+        Description = "A JSON file with any other option.",
+        HelpName = "FILE",
+    };
 
-    public IEnumerable<Option> Options => [_out, _steps, _epochs, _batch, _seed, _precision, _device, _every, _resume, _overwrite, _config];
+    public IEnumerable<Option> Options =>
+        [_out, _steps, _epochs, _batch, _seed, _precision, _device, _every, _resume, _overwrite, _config];
 
     public SettingsFile? Settings(ParseResult parsed, params string[] sections) =>
         parsed.GetValue(_config) is { } path ? SettingsFile.Read(path, ["training", .. sections]) : null;
 
-    public T Apply<T>(ParseResult parsed, SettingsFile? settings, T defaults) where T : TrainingOptions
+    public T Apply<T>(ParseResult parsed, SettingsFile? settings, T defaults)
+        where T : TrainingOptions
     {
         parsed.AtMostOne(_steps, _epochs);
         parsed.AtMostOne(_resume, _overwrite);
 
         // A batch size that the user asks for is not cut by the default cap on tokens, only by one in the configuration.
         TrainingOptions options = defaults;
-        if (parsed.Has(_batch)) options = options with { MaxTokens = int.MaxValue };
+        if (parsed.Has(_batch))
+            options = options with { MaxTokens = int.MaxValue };
         options = settings?.Apply("training", options) ?? options;
-        return (T)(options with
-        {
-            OutputFolder = parsed.GetValue(_out),
-            Steps = parsed.Has(_epochs) ? null : parsed.GetValue(_steps) ?? options.Steps,
-            Epochs = parsed.Has(_steps) ? null : parsed.GetValue(_epochs) ?? options.Epochs,
-            BatchSize = parsed.GetValue(_batch) ?? options.BatchSize,
-            Seed = parsed.GetValue(_seed) ?? options.Seed,
-            Precision = parsed.GetValue(_precision) ?? options.Precision,
-            Device = parsed.GetValue(_device) ?? options.Device,
-            CheckpointEvery = parsed.GetValue(_every) ?? options.CheckpointEvery,
-            Resume = parsed.GetValue(_resume) || options.Resume,
-            Overwrite = parsed.GetValue(_overwrite) || options.Overwrite,
-        });
+        return (T)(
+            options with
+            {
+                OutputFolder = parsed.GetValue(_out),
+                Steps = parsed.Has(_epochs) ? null : parsed.GetValue(_steps) ?? options.Steps,
+                Epochs = parsed.Has(_steps) ? null : parsed.GetValue(_epochs) ?? options.Epochs,
+                BatchSize = parsed.GetValue(_batch) ?? options.BatchSize,
+                Seed = parsed.GetValue(_seed) ?? options.Seed,
+                Precision = parsed.GetValue(_precision) ?? options.Precision,
+                Device = parsed.GetValue(_device) ?? options.Device,
+                CheckpointEvery = parsed.GetValue(_every) ?? options.CheckpointEvery,
+                Resume = parsed.GetValue(_resume) || options.Resume,
+                Overwrite = parsed.GetValue(_overwrite) || options.Overwrite,
+            }
+        );
     }
 }

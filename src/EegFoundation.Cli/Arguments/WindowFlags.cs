@@ -10,9 +10,20 @@ namespace EegFoundation.Cli.Arguments;
 internal sealed class WindowFlags
 {
     private readonly ChannelFlags _channels = new();
-    private readonly Option<double?> _length = Flags.Positive("--window", "The windows' length. Default: as in training.", "SECONDS");
-    private readonly Option<double?> _stride = Flags.Positive("--stride", "From one window's start to the next. Default: their length.", "SECONDS");
-    private readonly Option<bool> _atEvents = new("--at-events") { Description = "Cut windows at the events of the model's task instead." };
+    private readonly Option<double?> _length = Flags.Positive(
+        "--window",
+        "The windows' length. Default: as in training.",
+        "SECONDS"
+    );
+    private readonly Option<double?> _stride = Flags.Positive(
+        "--stride",
+        "From one window's start to the next. Default: their length.",
+        "SECONDS"
+    );
+    private readonly Option<bool> _atEvents = new("--at-events")
+    {
+        Description = "Cut windows at the events of the model's task instead.",
+    };
 
     public Argument<string> File { get; } = new("FILE") { Description = "A raw recording." };
 
@@ -40,10 +51,14 @@ internal sealed class WindowFlags
         {
             return recording.Windows(seconds, parsed.GetValue(_stride)) is [_, ..] windows
                 ? windows
-                : throw new EegDataException($"{path} has no sound stretch of {seconds} s. Give a longer recording, or a shorter --window.");
+                : throw new EegDataException(
+                    $"{path} has no sound stretch of {seconds} s. Give a longer recording, or a shorter --window."
+                );
         }
 
-        var task = model.Task is { IsEventLocked: true } locked ? locked : throw new UsageException("--at-events needs a model that was fine-tuned on events.");
+        var task = model.Task is { IsEventLocked: true } locked
+            ? locked
+            : throw new UsageException("--at-events needs a model that was fine-tuned on events.");
         var examples = task.Examples(new([recording]));
         terminal.Warn(examples.Warnings);
         return [.. examples.Select(example => example.Window)];

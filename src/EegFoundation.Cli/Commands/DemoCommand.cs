@@ -25,14 +25,23 @@ internal sealed class DemoCommand : ToolCommand
         ("cap", 500, "AF3 AF4 FC5 FC1 FC2 FC6 CP5 CP1 CP2 CP6 PO3 PO4"),
     ];
 
-    private static readonly (string Name, int RateHz, string Labels) NewDevice = ("new", 160, "AFz F5 F6 FCC3h FCC4h C5 C6 CCP3h CCP4h P1 P2 POz");
+    private static readonly (string Name, int RateHz, string Labels) NewDevice = (
+        "new",
+        160,
+        "AFz F5 F6 FCC3h FCC4h C5 C6 CCP3h CCP4h P1 P2 POz"
+    );
 
     // Smaller than HEAR-tiny, so that the demo is quick on any laptop.
     private static readonly HearOptions SmallHear = new() { Width = 96, Layers = 3 };
 
-    private readonly Option<string> _out = new("--out") { Description = "Keep the recordings, shards and models in this folder.", HelpName = "DIR" };
+    private readonly Option<string> _out = new("--out")
+    {
+        Description = "Keep the recordings, shards and models in this folder.",
+        HelpName = "DIR",
+    };
 
-    public DemoCommand() : base("demo", "Run the whole job on simulated recordings, with no download.") => Declare(_out);
+    public DemoCommand()
+        : base("demo", "Run the whole job on simulated recordings, with no download.") => Declare(_out);
 
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
@@ -44,12 +53,15 @@ internal sealed class DemoCommand : ToolCommand
         {
             File.WriteAllText(Path.Combine(folder, Marker), "Everything in this folder was simulated by eegfm demo.\n");
             RunJobAsync(folder, terminal, cancellation).GetAwaiter().GetResult();
-            terminal.Result(kept is null ? "Add --out DIR to keep the files." : $"The recordings, shards and models are in {kept}.");
+            terminal.Result(
+                kept is null ? "Add --out DIR to keep the files." : $"The recordings, shards and models are in {kept}."
+            );
             return 0;
         }
         finally
         {
-            if (kept is null) Directory.Delete(folder, recursive: true);
+            if (kept is null)
+                Directory.Delete(folder, recursive: true);
         }
     }
 
@@ -61,7 +73,12 @@ internal sealed class DemoCommand : ToolCommand
         int seed = 0;
         foreach (var (name, rate, labels) in TrainingDevices.Append(NewDevice))
         {
-            var device = new SimulationOptions { Montage = Montage.FromLabels(labels.Split(' ')), SamplingRateHz = rate, TrialSeconds = TrialSeconds };
+            var device = new SimulationOptions
+            {
+                Montage = Montage.FromLabels(labels.Split(' ')),
+                SamplingRateHz = rate,
+                TrialSeconds = TrialSeconds,
+            };
             for (int i = 0; i < SubjectsPerDevice; i++)
             {
                 var recording = EegSimulator.Simulate(device with { Seed = ++seed });
@@ -69,7 +86,9 @@ internal sealed class DemoCommand : ToolCommand
             }
         }
 
-        var corpus = Corpus.Prepare(TrainingDevices.Select(d => In("recordings", d.Name)), Recipe.Hear, In("shards"), cancellation: cancellation).Corpus;
+        var corpus = Corpus
+            .Prepare(TrainingDevices.Select(d => In("recordings", d.Name)), Recipe.Hear, In("shards"), cancellation: cancellation)
+            .Corpus;
         terminal.Result($"2/5 Prepared {CorpusDisplay.Summary(corpus)}.");
 
         terminal.Result("3/5 Pretraining a small HEAR without labels.");
@@ -81,15 +100,37 @@ internal sealed class DemoCommand : ToolCommand
             OutputFolder = In("pretrained"),
             Overwrite = true,
         };
-        using var pretrained = await Pretrainer.RunAsync(SmallHear, corpus, pretraining, new TrainingDisplay(terminal), cancellation);
+        using var pretrained = await Pretrainer.RunAsync(
+            SmallHear,
+            corpus,
+            pretraining,
+            new TrainingDisplay(terminal),
+            cancellation
+        );
 
         terminal.Result("4/5 Fine-tuning it to tell left from right.");
         var task = EegTask.FromEvents(new Dictionary<string, string> { ["left"] = "left", ["right"] = "right" }, 0, TrialSeconds);
-        var fineTuning = new FineTuningOptions { Steps = 600, LearningRate = 1e-3, OutputFolder = In("finetuned"), Overwrite = true };
-        using var tuned = await FineTuner.RunAsync(pretrained, task.Examples(corpus).SplitBySubject(5, 1, 0), fineTuning, new TrainingDisplay(terminal), cancellation);
+        var fineTuning = new FineTuningOptions
+        {
+            Steps = 600,
+            LearningRate = 1e-3,
+            OutputFolder = In("finetuned"),
+            Overwrite = true,
+        };
+        using var tuned = await FineTuner.RunAsync(
+            pretrained,
+            task.Examples(corpus).SplitBySubject(5, 1, 0),
+            fineTuning,
+            new TrainingDisplay(terminal),
+            cancellation
+        );
 
-        terminal.Result("5/5 Scoring new simulated subjects on a montage never seen in training: it shares no electrode with the others.");
-        var unseen = Corpus.Prepare([In("recordings", NewDevice.Name)], Recipe.Hear, In("shards-new"), cancellation: cancellation).Corpus;
+        terminal.Result(
+            "5/5 Scoring new simulated subjects on a montage never seen in training: it shares no electrode with the others."
+        );
+        var unseen = Corpus
+            .Prepare([In("recordings", NewDevice.Name)], Recipe.Hear, In("shards-new"), cancellation: cancellation)
+            .Corpus;
         ScoreDisplay.Show(terminal, task, tuned.Evaluate(task.Examples(unseen)), asJson: false);
         terminal.Result("These scores are on simulated data, which are much easier than real EEG.");
     }

@@ -9,10 +9,20 @@ internal sealed class EmbedCommand : ToolCommand
 {
     private readonly ModelFlags _model = new();
     private readonly WindowFlags _windows = new();
-    private readonly Option<string> _out = new("--out") { Description = "The NumPy file for the vectors.", HelpName = "X.npy", Required = true };
-    private readonly Option<string> _onsets = new("--onsets") { Description = "Also write each window's onset in seconds.", HelpName = "T.npy" };
+    private readonly Option<string> _out = new("--out")
+    {
+        Description = "The NumPy file for the vectors.",
+        HelpName = "X.npy",
+        Required = true,
+    };
+    private readonly Option<string> _onsets = new("--onsets")
+    {
+        Description = "Also write each window's onset in seconds.",
+        HelpName = "T.npy",
+    };
 
-    public EmbedCommand() : base("embed", "Write one pooled vector for each window of a raw recording.") =>
+    public EmbedCommand()
+        : base("embed", "Write one pooled vector for each window of a raw recording.") =>
         Declare([_windows.File, .. _model.Options, _out, _onsets, .. _windows.Options]);
 
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
@@ -22,7 +32,8 @@ internal sealed class EmbedCommand : ToolCommand
         using var model = _model.Load(parsed, terminal, needsTask: false);
         var windows = _windows.Cut(parsed, model, terminal);
         ResultFiles.WriteNpy(path, model.Embed(windows));
-        if (onsets is not null) ResultFiles.WriteNpy(onsets, [.. windows.Select(window => new[] { (float)window.OnsetSeconds })]);
+        if (onsets is not null)
+            ResultFiles.WriteNpy(onsets, [.. windows.Select(window => new[] { (float)window.OnsetSeconds })]);
         terminal.Result($"Wrote {windows.Count} vectors of {model.Encoder.Width} values to {path}");
         return 0;
     }

@@ -18,12 +18,27 @@ internal sealed class FinetuneCommand : ToolCommand
     private readonly Option<string[]> _data = Flags.Data();
     private readonly TaskFlags _task = new();
     private readonly Option<bool> _probe = new("--probe") { Description = "Freeze the encoder and train the head alone." };
-    private readonly Option<int[]> _split = Flags.Parsed("--split", "Training, validation and test shares. Default: 4:1:0, or 1:0:0 with under 25 subjects.", "T:V:T", "three whole numbers like 3:1:1", ParseSplit);
-    private readonly Option<string> _splitBy = Flags.OneOf("--split-by", "What is kept whole. Default: subject, unless the task pools them.", [Subject, Recording]);
-    private readonly Option<int?> _fold = Flags.Integer("--fold", "Test on this benchmark fold of the task, and train on the others.", least: 0);
+    private readonly Option<int[]> _split = Flags.Parsed(
+        "--split",
+        "Training, validation and test shares. Default: 4:1:0, or 1:0:0 with under 25 subjects.",
+        "T:V:T",
+        "three whole numbers like 3:1:1",
+        ParseSplit
+    );
+    private readonly Option<string> _splitBy = Flags.OneOf(
+        "--split-by",
+        "What is kept whole. Default: subject, unless the task pools them.",
+        [Subject, Recording]
+    );
+    private readonly Option<int?> _fold = Flags.Integer(
+        "--fold",
+        "Test on this benchmark fold of the task, and train on the others.",
+        least: 0
+    );
     private readonly TrainingFlags _training = new();
 
-    public FinetuneCommand() : base("finetune", "Train a model for a task.") =>
+    public FinetuneCommand()
+        : base("finetune", "Train a model for a task.") =>
         Declare([_checkpoint, _model, _data, .. _task.Options, _probe, _split, _splitBy, _fold, .. _training.Options]);
 
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
@@ -37,16 +52,23 @@ internal sealed class FinetuneCommand : ToolCommand
         var examples = task.Examples(corpus);
         terminal.Warn(examples.Warnings);
         var split = Split(parsed, examples, options.Seed);
-        terminal.Note($"Training on {Describe(split.Training)}; validating on {Describe(split.Validation)}; testing on {Describe(split.Test)}");
-        if (split is { Validation: null, Test: null }) terminal.Note("Nothing is held out, so this run gives no score. Use --split 3:1:1 for one.");
+        terminal.Note(
+            $"Training on {Describe(split.Training)}; validating on {Describe(split.Validation)}; testing on {Describe(split.Test)}"
+        );
+        if (split is { Validation: null, Test: null })
+            terminal.Note("Nothing is held out, so this run gives no score. Use --split 3:1:1 for one.");
 
         var preset = parsed.GetValue(_model) is { } name ? ModelCatalog.Preset(name) : null;
         using var start = preset is null
             ? ModelFlags.Open(parsed.GetValue(_checkpoint)!, terminal)
             : EegModel.Create(settings?.Apply("model", preset) ?? preset, options.Seed, corpus.Recipe);
-        using var tuned = FineTuner.RunAsync(start, split, options, new TrainingDisplay(terminal), cancellation).GetAwaiter().GetResult();
+        using var tuned = FineTuner
+            .RunAsync(start, split, options, new TrainingDisplay(terminal), cancellation)
+            .GetAwaiter()
+            .GetResult();
         ModelDisplay.ShowSaved(terminal, tuned, options.OutputFolder!);
-        if (split.Test is { } test) ScoreDisplay.Show(terminal, task, tuned.Evaluate(test), asJson: false);
+        if (split.Test is { } test)
+            ScoreDisplay.Show(terminal, task, tuned.Evaluate(test), asJson: false);
         return 0;
     }
 
@@ -56,7 +78,8 @@ internal sealed class FinetuneCommand : ToolCommand
         ExampleSet? foldTest = null;
         if (parsed.GetValue(_fold) is { } fold)
         {
-            if (shares?[2] > 0) throw new UsageException("With --fold, the fold is the test part: give --split a test share of 0.");
+            if (shares?[2] > 0)
+                throw new UsageException("With --fold, the fold is the test part: give --split a test share of 0.");
             (examples, foldTest) = examples.Fold(fold);
         }
 
@@ -69,8 +92,11 @@ internal sealed class FinetuneCommand : ToolCommand
         return new(split.Training, split.Validation, foldTest ?? split.Test);
     }
 
-    private static string Describe(ExampleSet? part) => part is null ? "none" : $"{part.Count} examples of {part.Subjects.Count} subjects";
+    private static string Describe(ExampleSet? part) =>
+        part is null ? "none" : $"{part.Count} examples of {part.Subjects.Count} subjects";
 
     private static int[]? ParseSplit(string text) =>
-        text.Split(':').Select(share => int.TryParse(share, out int n) ? n : -1).ToArray() is [> 0, >= 0, >= 0] shares ? shares : null;
+        text.Split(':').Select(share => int.TryParse(share, out int n) ? n : -1).ToArray() is [> 0, >= 0, >= 0] shares
+            ? shares
+            : null;
 }

@@ -9,16 +9,22 @@ namespace EegFoundation.Cli.Commands;
 
 internal sealed class InspectCommand : ToolCommand
 {
-    private readonly Argument<string> _path = new("PATH") { Description = "A recording, a position file, a BIDS or other folder of recordings, shards or a checkpoint." };
+    private readonly Argument<string> _path = new("PATH")
+    {
+        Description = "A recording, a position file, a BIDS or other folder of recordings, shards or a checkpoint.",
+    };
     private readonly Option<bool> _json = Flags.Json();
     private readonly ReadFlags _reading = new();
 
-    public InspectCommand() : base("inspect", "Describe recordings, positions, shards or a checkpoint.") => Declare([_path, _json, .. _reading.Options]);
+    public InspectCommand()
+        : base("inspect", "Describe recordings, positions, shards or a checkpoint.") =>
+        Declare([_path, _json, .. _reading.Options]);
 
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         string path = Flags.Paths(parsed.GetRequiredValue(_path))[0];
-        bool asJson = parsed.GetValue(_json), isFolder = Directory.Exists(path);
+        bool asJson = parsed.GetValue(_json),
+            isFolder = Directory.Exists(path);
         var options = _reading.Reading(parsed);
         if (File.Exists(Path.Combine(path, "config.json")))
         {
@@ -50,6 +56,7 @@ internal sealed class InspectCommand : ToolCommand
 
     private static void RefuseReading(ReadOptions given, ReadOptions applicable)
     {
-        if (given != applicable) throw new UsageException("The options for reading raw recordings do not apply to this path.");
+        if (given != applicable)
+            throw new UsageException("The options for reading raw recordings do not apply to this path.");
     }
 }

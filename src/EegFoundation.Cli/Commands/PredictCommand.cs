@@ -9,9 +9,14 @@ internal sealed class PredictCommand : ToolCommand
 {
     private readonly ModelFlags _model = new();
     private readonly WindowFlags _windows = new();
-    private readonly Option<string> _out = new("--out") { Description = "The events table. Default: standard output.", HelpName = "events.tsv" };
+    private readonly Option<string> _out = new("--out")
+    {
+        Description = "The events table. Default: standard output.",
+        HelpName = "events.tsv",
+    };
 
-    public PredictCommand() : base("predict", "Label the windows of a raw recording, as a BIDS events table.") =>
+    public PredictCommand()
+        : base("predict", "Label the windows of a raw recording, as a BIDS events table.") =>
         Declare([_windows.File, .. _model.Options, _out, .. _windows.Options]);
 
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)

@@ -9,15 +9,39 @@ namespace EegFoundation.Cli.Commands;
 
 internal sealed class PrepareCommand : ToolCommand
 {
-    private readonly Argument<string[]> _paths = new("PATH") { Description = "Recordings, and folders to search for them.", Arity = ArgumentArity.OneOrMore };
-    private readonly Option<string> _out = new("--out") { Description = "The folder for the shards.", HelpName = "DIR", Required = true };
+    private readonly Argument<string[]> _paths = new("PATH")
+    {
+        Description = "Recordings, and folders to search for them.",
+        Arity = ArgumentArity.OneOrMore,
+    };
+    private readonly Option<string> _out = new("--out")
+    {
+        Description = "The folder for the shards.",
+        HelpName = "DIR",
+        Required = true,
+    };
     private readonly Option<string> _recipe = Flags.OneOf("--recipe", "The preprocessing. Default: hear.", [Recipe.Hear.Name]);
-    private readonly Option<double?> _notch = Flags.Positive("--notch", "Also remove this mains frequency and its harmonics.", "HZ");
-    private readonly Option<string> _dataset = Flags.OneOf("--dataset", "The public data set. Default: recognised from each file.", KnownDataset.All.Select(d => d.Name));
-    private readonly Option<Regex> _subject = Flags.Parsed("--subject-pattern", "Finds the subject in a file's path. Default: sub-NAME.", "REGEX", "a regular expression", ParsePattern);
+    private readonly Option<double?> _notch = Flags.Positive(
+        "--notch",
+        "Also remove this mains frequency and its harmonics.",
+        "HZ"
+    );
+    private readonly Option<string> _dataset = Flags.OneOf(
+        "--dataset",
+        "The public data set. Default: recognised from each file.",
+        KnownDataset.All.Select(d => d.Name)
+    );
+    private readonly Option<Regex> _subject = Flags.Parsed(
+        "--subject-pattern",
+        "Finds the subject in a file's path. Default: sub-NAME.",
+        "REGEX",
+        "a regular expression",
+        ParsePattern
+    );
     private readonly ChannelFlags _channels = new();
 
-    public PrepareCommand() : base("prepare", "Preprocess recordings into per-layout shards.") =>
+    public PrepareCommand()
+        : base("prepare", "Preprocess recordings into per-layout shards.") =>
         Declare([_paths, _out, _recipe, _notch, _dataset, _subject, .. _channels.Options]);
 
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
@@ -34,18 +58,40 @@ internal sealed class PrepareCommand : ToolCommand
         string folder = parsed.GetRequiredValue(_out);
         var display = new FileDisplay(terminal);
         var result = Corpus.Prepare(
-            Flags.Paths(parsed.GetRequiredValue(_paths)), recipe with { NotchHz = parsed.GetValue(_notch) ?? recipe.NotchHz },
-            folder, options, display, cancellation);
-        if (display.Repeats > 0) terminal.Note($"These warnings hold for further files {display.Repeats} times; eegfm inspect --json on the shards lists them all.");
+            Flags.Paths(parsed.GetRequiredValue(_paths)),
+            recipe with
+            {
+                NotchHz = parsed.GetValue(_notch) ?? recipe.NotchHz,
+            },
+            folder,
+            options,
+            display,
+            cancellation
+        );
+        if (display.Repeats > 0)
+        {
+            terminal.Note(
+                $"These warnings hold for further files {display.Repeats} times; eegfm inspect --json on the shards lists them all."
+            );
+        }
 
         int Count(FileStatus status) => result.Files.Count(file => file.Status == status);
-        terminal.Result($"Prepared {Count(FileStatus.Prepared)} files, skipped {Count(FileStatus.AlreadyPrepared)} already prepared"
-            + (Count(FileStatus.NoSignals) > 0 ? $" and {Count(FileStatus.NoSignals)} without signals" : "") + $", {Count(FileStatus.Failed)} failed.");
-        if (Count(FileStatus.Failed) > 0) return 1;
+        terminal.Result(
+            $"Prepared {Count(FileStatus.Prepared)} files, skipped {Count(FileStatus.AlreadyPrepared)} already prepared"
+                + (Count(FileStatus.NoSignals) > 0 ? $" and {Count(FileStatus.NoSignals)} without signals" : "")
+                + $", {Count(FileStatus.Failed)} failed."
+        );
+        if (Count(FileStatus.Failed) > 0)
+            return 1;
 
         terminal.Result($"{folder} holds {CorpusDisplay.Summary(result.Corpus)}.");
         if (result.Corpus.Recordings.Count(recording => recording.Subject == recording.Source) is > 0 and var unknown)
-            terminal.Warn([$"The subject of {unknown} recordings is not known, so each counts as a person of its own. If someone has several, use --subject-pattern."]);
+        {
+            terminal.Warn([
+                $"The subject of {unknown} recordings is not known, so each counts as a person of its own. If someone has several, use --subject-pattern.",
+            ]);
+        }
+
         return 0;
     }
 
@@ -72,17 +118,20 @@ internal sealed class PrepareCommand : ToolCommand
 
         public void Report(FileOutcome value)
         {
-            if (value.Error is not null) terminal.Fail(value.Error);
+            if (value.Error is not null)
+                terminal.Fail(value.Error);
             if (value.Channels is { } channels && _told.Add($"{channels.Montage.Id} {channels}"))
                 terminal.Note($"{value.Path} and files like it: layout {channels.Montage.Id}, {channels}");
             terminal.Warn(value.Warnings.Where(IsNews), value.Path);
-            if (++_files % 100 == 0 || terminal.IsInteractive) terminal.Status($"{_files} files done");
+            if (++_files % 100 == 0 || terminal.IsInteractive)
+                terminal.Status($"{_files} files done");
         }
 
         private bool IsNews(string warning)
         {
             bool news = (_warned[warning] = _warned.GetValueOrDefault(warning) + 1) <= 2;
-            if (!news) Repeats++;
+            if (!news)
+                Repeats++;
             return news;
         }
     }

@@ -11,7 +11,8 @@ internal sealed class PretrainCommand : ToolCommand
     private readonly Option<string[]> _data = Flags.Data();
     private readonly TrainingFlags _training = new();
 
-    public PretrainCommand() : base("pretrain", "Train a new model on shards, without labels.") => Declare([_model, _data, .. _training.Options]);
+    public PretrainCommand()
+        : base("pretrain", "Train a new model on shards, without labels.") => Declare([_model, _data, .. _training.Options]);
 
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
@@ -19,12 +20,24 @@ internal sealed class PretrainCommand : ToolCommand
         var settings = _training.Settings(parsed, "model", "pretraining");
         var architecture = ModelCatalog.Preset(parsed.GetValue(_model)!);
         var method = ModelCatalog.PretrainingOf(architecture);
-        var options = _training.Apply(parsed, settings, new PretrainingOptions { Method = settings?.Apply("pretraining", method) ?? method });
+        var options = _training.Apply(
+            parsed,
+            settings,
+            new PretrainingOptions { Method = settings?.Apply("pretraining", method) ?? method }
+        );
 
         var corpus = Corpus.Open(Flags.Paths(parsed.GetRequiredValue(_data)));
         terminal.Note($"Pretraining on {CorpusDisplay.Summary(corpus)}");
-        using var model = Pretrainer.RunAsync(settings?.Apply("model", architecture) ?? architecture, corpus, options, new TrainingDisplay(terminal), cancellation)
-            .GetAwaiter().GetResult();
+        using var model = Pretrainer
+            .RunAsync(
+                settings?.Apply("model", architecture) ?? architecture,
+                corpus,
+                options,
+                new TrainingDisplay(terminal),
+                cancellation
+            )
+            .GetAwaiter()
+            .GetResult();
         ModelDisplay.ShowSaved(terminal, model, options.OutputFolder!);
         return 0;
     }

@@ -12,8 +12,10 @@ internal abstract class ToolCommand(string name, string description) : Command(n
     {
         foreach (var symbol in symbols)
         {
-            if (symbol is Argument argument) Add(argument);
-            else Add((Option)symbol);
+            if (symbol is Argument argument)
+                Add(argument);
+            else
+                Add((Option)symbol);
         }
     }
 }

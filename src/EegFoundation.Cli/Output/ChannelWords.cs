@@ -8,7 +8,8 @@ internal static class ChannelWords
 
     public static double[] Xyz(this HeadPosition position) => [position.X, position.Y, position.Z];
 
-    public static string Text(this HeadPosition position) => string.Join(' ', position.Xyz().Select(metres => $"{metres,7:0.0000}"));
+    public static string Text(this HeadPosition position) =>
+        string.Join(' ', position.Xyz().Select(metres => $"{metres,7:0.0000}"));
 
     public static string? ChannelName(this ChannelMatch match) =>
         match.Electrode is null ? null : new MontageChannel(match.Electrode, match.Reference).Name;

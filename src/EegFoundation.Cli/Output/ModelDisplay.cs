@@ -7,28 +7,37 @@ internal static class ModelDisplay
         long parameters = model.Encoder.parameters().Sum(parameter => parameter.numel());
         if (asJson)
         {
-            terminal.Json(new
-            {
-                Kind = "checkpoint",
-                Model = model.Encoder.Options.Family,
-                Parameters = parameters,
-                model.Encoder.Width,
-                Finished = model.IsFinished,
-                Recipe = model.Recipe.Name,
-                WindowS = model.WindowSeconds,
-                Task = model.Task?.Name,
-                model.Task?.Classes,
-                Montages = model.SeenMontages,
-                Subjects = model.SeenSubjects,
-            });
+            terminal.Json(
+                new
+                {
+                    Kind = "checkpoint",
+                    Model = model.Encoder.Options.Family,
+                    Parameters = parameters,
+                    model.Encoder.Width,
+                    Finished = model.IsFinished,
+                    Recipe = model.Recipe.Name,
+                    WindowS = model.WindowSeconds,
+                    Task = model.Task?.Name,
+                    model.Task?.Classes,
+                    Montages = model.SeenMontages,
+                    Subjects = model.SeenSubjects,
+                }
+            );
             return;
         }
 
-        terminal.Result($"Model: {model.Encoder.Options.Family}, {parameters:N0} parameters{(model.IsFinished ? "" : ", saved in the middle of a run")}");
+        terminal.Result(
+            $"Model: {model.Encoder.Options.Family}, {parameters:N0} parameters{(model.IsFinished ? "" : ", saved in the middle of a run")}"
+        );
         terminal.Result($"Recipe: {model.Recipe}");
-        terminal.Result(model.Task is not { } task ? "Task: none; fine-tune it, or embed with it"
-            : $"Task: {task.Name} ({(task.IsRegression ? "regression" : string.Join(", ", task.Classes))})");
-        terminal.Result($"Trained on {model.WindowSeconds} s windows of {model.SeenSubjects.Count} subjects on {model.SeenMontages.Count} layouts");
+        terminal.Result(
+            model.Task is not { } task
+                ? "Task: none; fine-tune it, or embed with it"
+                : $"Task: {task.Name} ({(task.IsRegression ? "regression" : string.Join(", ", task.Classes))})"
+        );
+        terminal.Result(
+            $"Trained on {model.WindowSeconds} s windows of {model.SeenSubjects.Count} subjects on {model.SeenMontages.Count} layouts"
+        );
     }
 
     public static void ShowSaved(Terminal terminal, EegModel model, string folder)
@@ -36,7 +45,8 @@ internal static class ModelDisplay
         var summary = model.Training!;
         terminal.Result(
             $"Saved {folder} after {summary.Steps} steps in {TrainingDisplay.Clock(summary.Elapsed)}"
-            + (summary.SkippedSteps > 0 ? $"; {summary.SkippedSteps} steps were not finite and were skipped" : "")
-            + (summary.BestValidationScore is { } best ? $"; best validation score {best:0.000}" : ""));
+                + (summary.SkippedSteps > 0 ? $"; {summary.SkippedSteps} steps were not finite and were skipped" : "")
+                + (summary.BestValidationScore is { } best ? $"; best validation score {best:0.000}" : "")
+        );
     }
 }

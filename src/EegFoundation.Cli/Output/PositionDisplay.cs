@@ -9,15 +9,17 @@ internal static class PositionDisplay
         terminal.Warn(positions.Warnings, path);
         if (asJson)
         {
-            terminal.Json(new
-            {
-                File = path,
-                Kind = "positions",
-                Channels = Array.Empty<object>(),
-                Annotations = new { Count = 0, First = Array.Empty<object>() },
-                Positions = ToJson(positions),
-                positions.Warnings,
-            });
+            terminal.Json(
+                new
+                {
+                    File = path,
+                    Kind = "positions",
+                    Channels = Array.Empty<object>(),
+                    Annotations = new { Count = 0, First = Array.Empty<object>() },
+                    Positions = ToJson(positions),
+                    positions.Warnings,
+                }
+            );
             return;
         }
 
@@ -25,12 +27,20 @@ internal static class PositionDisplay
         terminal.Table(["label", "position (m)"], positions.Points.Select(point => new[] { point.Label, point.Position.Text() }));
     }
 
-    public static object? ToJson(ElectrodePositions? positions) => positions is null ? null : new
-    {
-        positions.FileUnit,
-        positions.FileFields,
-        positions.Method,
-        positions.Points.Count,
-        Points = positions.Points.Select(point => new { point.Label, File = point.FileValues, PositionM = point.Position.Xyz() }),
-    };
+    public static object? ToJson(ElectrodePositions? positions) =>
+        positions is null
+            ? null
+            : new
+            {
+                positions.FileUnit,
+                positions.FileFields,
+                positions.Method,
+                positions.Points.Count,
+                Points = positions.Points.Select(point => new
+                {
+                    point.Label,
+                    File = point.FileValues,
+                    PositionM = point.Position.Xyz(),
+                }),
+            };
 }

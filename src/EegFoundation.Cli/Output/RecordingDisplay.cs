@@ -19,20 +19,45 @@ internal static class RecordingDisplay
             return;
         }
 
-        terminal.Result($"{recording.Source}: {channels.Length} channels, {recording.Segments.Sum(s => s.DurationSeconds):0.###} s"
-            + (recording.Segments.Count > 1 ? $" in {recording.Segments.Count} {(recording.Epochs is null ? "segments" : "epochs")}" : "")
-            + (recording.StartTime is { } start ? $", from {start:yyyy-MM-dd HH:mm:ss}" : ""));
+        terminal.Result(
+            $"{recording.Source}: {channels.Length} channels, {recording.Segments.Sum(s => s.DurationSeconds):0.###} s"
+                + (
+                    recording.Segments.Count > 1
+                        ? $" in {recording.Segments.Count} {(recording.Epochs is null ? "segments" : "epochs")}"
+                        : ""
+                )
+                + (recording.StartTime is { } start ? $", from {start:yyyy-MM-dd HH:mm:ss}" : "")
+        );
         var placed = recording.Positions?.Electrodes.Select(electrode => electrode.Name).ToHashSet() ?? [];
-        terminal.Table(["label", "kind", "channel", "Hz", "unit", "mean", "std", ""], channels.Select(c => new[]
-        {
-            c.First.Label, KindOf(c.First, c.Second), c.Second.ChannelName() ?? "", $"{c.First.SamplingRateHz:0.###}", c.First.Unit ?? "",
-            $"{c.Third.Mean:G5}", $"{c.Third.StandardDeviation:G5}", c.First.IsBad ? "marked as bad" : placed.Contains(c.First.Label) ? "" : c.Second.Problem ?? "",
-        }));
-        if (recording.Positions is { } positions) terminal.Result($"{positions.Points.Count} positions {positions.Method}");
+        terminal.Table(
+            ["label", "kind", "channel", "Hz", "unit", "mean", "std", ""],
+            channels.Select(c =>
+                new[]
+                {
+                    c.First.Label,
+                    KindOf(c.First, c.Second),
+                    c.Second.ChannelName() ?? "",
+                    $"{c.First.SamplingRateHz:0.###}",
+                    c.First.Unit ?? "",
+                    $"{c.Third.Mean:G5}",
+                    $"{c.Third.StandardDeviation:G5}",
+                    c.First.IsBad ? "marked as bad"
+                    : placed.Contains(c.First.Label) ? ""
+                    : c.Second.Problem ?? "",
+                }
+            )
+        );
+        if (recording.Positions is { } positions)
+            terminal.Result($"{positions.Points.Count} positions {positions.Method}");
         foreach (var (name, events) in new[] { ("annotations", recording.Annotations), ("triggers", recording.Triggers) })
         {
-            var commonest = events.CountBy(e => e.Text).OrderByDescending(count => count.Value).Take(20).Select(count => $"\"{count.Key}\" x{count.Value}");
-            if (events.Count > 0) terminal.Result($"{events.Count} {name}: {string.Join(", ", commonest)}");
+            var commonest = events
+                .CountBy(e => e.Text)
+                .OrderByDescending(count => count.Value)
+                .Take(20)
+                .Select(count => $"\"{count.Key}\" x{count.Value}");
+            if (events.Count > 0)
+                terminal.Result($"{events.Count} {name}: {string.Join(", ", commonest)}");
         }
     }
 
@@ -45,53 +70,88 @@ internal static class RecordingDisplay
             return [.. samples.Select(value => Terminal.Defined(value))];
         }
 
-        static object Events(IReadOnlyList<EegEvent> events) => new
-        {
-            events.Count,
-            First = events.Take(FirstEvents).Select(e => new { OnsetS = e.OnsetSeconds, DurationS = e.DurationSeconds, e.Text }),
-        };
+        static object Events(IReadOnlyList<EegEvent> events) =>
+            new
+            {
+                events.Count,
+                First = events
+                    .Take(FirstEvents)
+                    .Select(e => new
+                    {
+                        OnsetS = e.OnsetSeconds,
+                        DurationS = e.DurationSeconds,
+                        e.Text,
+                    }),
+            };
 
         bool hasStreams = recording.Signals.Any(signal => signal.Stream is not null);
-        bool hasGaps = recording.Segments.Zip(recording.Segments.Skip(1)).Any(pair => pair.Second.OnsetSeconds > pair.First.OnsetSeconds + pair.First.DurationSeconds + 1e-6);
-        var shared = !hasStreams && recording.Signals.DistinctBy(signal => signal.SamplingRateHz).ToArray() is [var only] ? only : null;
+        bool hasGaps = recording
+            .Segments.Zip(recording.Segments.Skip(1))
+            .Any(pair => pair.Second.OnsetSeconds > pair.First.OnsetSeconds + pair.First.DurationSeconds + 1e-6);
+        var shared =
+            !hasStreams && recording.Signals.DistinctBy(signal => signal.SamplingRateHz).ToArray() is [var only] ? only : null;
         return new
         {
             File = recording.Source,
-            Kind = channels.Length == 0 ? "annotations" : hasStreams ? "streams" : recording.Epochs is not null ? "epochs" : hasGaps ? "discontinuous" : "continuous",
+            Kind = channels.Length == 0 ? "annotations"
+            : hasStreams ? "streams"
+            : recording.Epochs is not null ? "epochs"
+            : hasGaps ? "discontinuous"
+            : "continuous",
             recording.Subject,
             recording.Session,
             StartTime = recording.StartTime?.ToString("yyyy-MM-ddTHH:mm:ss.ffffff", provider: null),
             shared?.SamplingRateHz,
             shared?.SampleCount,
-            Epochs = recording.Epochs is { } epochs ? new { epochs.Count, epochs.SamplesPerEpoch, TminS = epochs.StartSeconds } : null,
-            Segments = hasGaps ? recording.Segments.Select(s => new { OnsetS = s.OnsetSeconds, DurationS = s.DurationSeconds }) : null,
-            Channels = channels.Select((c, index) => new
-            {
-                Label = c.Signal.Label.Length > 0 ? c.Signal.Label : null,
-                Kind = KindOf(c.Signal, c.Match),
-                Type = c.Signal.Kind?.Name(),
-                Bad = c.Signal.IsBad,
-                c.Signal.Stream,
-                Electrode = c.Match.Electrode?.Name,
-                Reference = c.Match.Reference?.Name,
-                c.Signal.Unit,
-                c.Signal.SamplingRateHz,
-                c.Signal.SampleCount,
-                Mean = Terminal.Defined(c.Summary.Mean),
-                Std = Terminal.Defined(c.Summary.StandardDeviation),
-                First = First(index),
-            }),
-            Annotations = Events(recording.Annotations),
-            Triggers = recording.Triggers.Count == 0 ? null : new
-            {
-                recording.Triggers.Count,
-                First = recording.Triggers.Take(FirstEvents).Select(trigger => new
+            Epochs = recording.Epochs is { } epochs
+                ? new
                 {
-                    OnsetS = trigger.OnsetSeconds,
-                    Sample = StoredSeconds(recording, trigger) * recording.Signals.FirstOrDefault(s => s.Unit == "code")?.SamplingRateHz is { } sample ? Math.Round(sample) : (double?)null,
-                    Value = Arguments.Flags.Number(trigger.Text),
-                }),
-            },
+                    epochs.Count,
+                    epochs.SamplesPerEpoch,
+                    TminS = epochs.StartSeconds,
+                }
+                : null,
+            Segments = hasGaps
+                ? recording.Segments.Select(s => new { OnsetS = s.OnsetSeconds, DurationS = s.DurationSeconds })
+                : null,
+            Channels = channels.Select(
+                (c, index) =>
+                    new
+                    {
+                        Label = c.Signal.Label.Length > 0 ? c.Signal.Label : null,
+                        Kind = KindOf(c.Signal, c.Match),
+                        Type = c.Signal.Kind?.Name(),
+                        Bad = c.Signal.IsBad,
+                        c.Signal.Stream,
+                        Electrode = c.Match.Electrode?.Name,
+                        Reference = c.Match.Reference?.Name,
+                        c.Signal.Unit,
+                        c.Signal.SamplingRateHz,
+                        c.Signal.SampleCount,
+                        Mean = Terminal.Defined(c.Summary.Mean),
+                        Std = Terminal.Defined(c.Summary.StandardDeviation),
+                        First = First(index),
+                    }
+            ),
+            Annotations = Events(recording.Annotations),
+            Triggers = recording.Triggers.Count == 0
+                ? null
+                : new
+                {
+                    recording.Triggers.Count,
+                    First = recording
+                        .Triggers.Take(FirstEvents)
+                        .Select(trigger => new
+                        {
+                            OnsetS = trigger.OnsetSeconds,
+                            Sample = StoredSeconds(recording, trigger)
+                                * recording.Signals.FirstOrDefault(s => s.Unit == "code")?.SamplingRateHz
+                                is { } sample
+                                ? Math.Round(sample)
+                                : (double?)null,
+                            Value = Arguments.Flags.Number(trigger.Text),
+                        }),
+                },
             Positions = PositionDisplay.ToJson(recording.Positions),
             recording.Metadata,
             recording.Warnings,
@@ -99,7 +159,9 @@ internal static class RecordingDisplay
     }
 
     private static string KindOf(Signal signal, ChannelMatch match) =>
-        (signal.Kind is { } stated && (stated != ChannelKind.Eeg || match.Kind == ChannelKind.Other) ? stated : match.Kind).Name();
+        (
+            signal.Kind is { } stated && (stated != ChannelKind.Eeg || match.Kind == ChannelKind.Other) ? stated : match.Kind
+        ).Name();
 
     private static double StoredSeconds(Recording recording, EegEvent trigger) =>
         recording.Segments.Sum(segment => Math.Clamp(trigger.OnsetSeconds - segment.OnsetSeconds, 0, segment.DurationSeconds));

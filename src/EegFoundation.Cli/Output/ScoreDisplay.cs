@@ -8,9 +8,17 @@ internal static class ScoreDisplay
     public static void Show(Terminal terminal, EegTask task, Scores scores, bool asJson)
     {
         if (scores.SeenExamples > 0)
-            terminal.Warn([$"{scores.SeenExamples} of {scores.Predictions.Count} examples come from recordings that the model was fine-tuned on, so the scores are too high."]);
+        {
+            terminal.Warn([
+                $"{scores.SeenExamples} of {scores.Predictions.Count} examples come from recordings that the model was fine-tuned on, so the scores are too high.",
+            ]);
+        }
         else if (scores.SeenSubjects.Count > 0)
-            terminal.Warn([$"The model has seen other data of {scores.SeenSubjects.Count} of these subjects, or these data without labels, so the scores do not hold for new people."]);
+        {
+            terminal.Warn([
+                $"The model has seen other data of {scores.SeenSubjects.Count} of these subjects, or these data without labels, so the scores do not hold for new people.",
+            ]);
+        }
 
         if (asJson)
         {
@@ -21,7 +29,10 @@ internal static class ScoreDisplay
             return;
         }
 
-        terminal.Result($"{scores.Predictions.Count} examples of {task.Name}" + (task.IsRegression ? "" : $"; chance is {1.0 / task.Classes.Count:0.00}"));
+        terminal.Result(
+            $"{scores.Predictions.Count} examples of {task.Name}"
+                + (task.IsRegression ? "" : $"; chance is {1.0 / task.Classes.Count:0.00}")
+        );
         terminal.Table(["metric", "score"], scores.Values.Select(score => new[] { score.Key, $"{score.Value:0.000}" }));
     }
 }

@@ -35,14 +35,16 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
     {
         string[][] all = [header, .. rows];
         int[] widths = [.. header.Select((_, column) => all.Max(row => row[column].Length))];
-        foreach (string[] row in all) Result(string.Join("  ", row.Select((cell, i) => cell.ReplaceLineEndings(" ").PadRight(widths[i]))).TrimEnd());
+        foreach (string[] row in all)
+            Result(string.Join("  ", row.Select((cell, i) => cell.ReplaceLineEndings(" ").PadRight(widths[i]))).TrimEnd());
     }
 
     public void Note(string line) => WriteLine(error, line);
 
     public void Warn(IEnumerable<string> warnings, string? source = null)
     {
-        foreach (string warning in warnings) Note(source is null ? $"warning: {warning}" : $"warning: {source}: {warning}");
+        foreach (string warning in warnings)
+            Note(source is null ? $"warning: {warning}" : $"warning: {source}: {warning}");
     }
 
     public void Fail(string message) => Note($"error: {message}");
@@ -50,15 +52,18 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
     /// <summary>A line that the next one replaces, where a person is watching.</summary>
     public void Status(string line)
     {
-        if (isInteractive) error.Write($"\r{line}\e[K");
-        else Note(line);
+        if (isInteractive)
+            error.Write($"\r{line}\e[K");
+        else
+            Note(line);
         _statusIsShown = isInteractive;
     }
 
     /// <summary>Labels and file names come from users' files, and must not steer the terminal.</summary>
     private void WriteLine(TextWriter writer, string line)
     {
-        if (_statusIsShown) error.WriteLine();
+        if (_statusIsShown)
+            error.WriteLine();
         _statusIsShown = false;
         writer.WriteLine(string.Concat(line.Select(c => char.IsControl(c) && c != '\n' ? '?' : c)));
     }

@@ -25,17 +25,21 @@ internal sealed class TrainingDisplay(Terminal terminal) : IProgress<TrainingPro
             terminal.Note($"Stage {value.Stage} on {value.Backend}");
         }
 
-        if (double.IsFinite(value.Loss)) (_lossSum, _losses) = (_lossSum + value.Loss, _losses + 1);
-        if (value.Figures.TryGetValue("validation_score", out double score)) _validation = score;
-        if (!newStage && value.Step < value.TotalSteps && _sinceShown.Elapsed < terminal.StatusInterval) return;
+        if (double.IsFinite(value.Loss))
+            (_lossSum, _losses) = (_lossSum + value.Loss, _losses + 1);
+        if (value.Figures.TryGetValue("validation_score", out double score))
+            _validation = score;
+        if (!newStage && value.Step < value.TotalSteps && _sinceShown.Elapsed < terminal.StatusInterval)
+            return;
 
         string bar = new string('#', (int)((long)BarWidth * value.Step / value.TotalSteps)).PadRight(BarWidth, '.');
         terminal.Status(
             $"[{bar}] {value.Step}/{value.TotalSteps}  loss {_lossSum / _losses:0.000}"
-            + (value.Figures.TryGetValue("codes_used", out double codes) ? $"  codes {codes}" : "")
-            + (_validation is null ? "" : $"  validation {_validation:0.000}")
-            + (value.SkippedSteps > 0 ? $"  skipped {value.SkippedSteps}" : "")
-            + $"  {Clock(value.TimeLeft)} left");
+                + (value.Figures.TryGetValue("codes_used", out double codes) ? $"  codes {codes}" : "")
+                + (_validation is null ? "" : $"  validation {_validation:0.000}")
+                + (value.SkippedSteps > 0 ? $"  skipped {value.SkippedSteps}" : "")
+                + $"  {Clock(value.TimeLeft)} left"
+        );
         (_lossSum, _losses) = (0, 0);
         _sinceShown.Restart();
     }

@@ -17,10 +17,17 @@ public sealed class ChannelDictionary
         (_aliases, _overrides) = (aliases, overrides);
 
     /// <summary>The built-in tables.</summary>
-    public static ChannelDictionary Default { get; } = new(
-        ElectrodeSystem.Embedded("aliases.tsv", "alias", "electrode").Rows
-            .ToImmutableDictionary(row => row.Text("alias"), row => row.Text("electrode"), StringComparer.OrdinalIgnoreCase),
-        ImmutableDictionary.Create<string, Electrode>(StringComparer.OrdinalIgnoreCase));
+    public static ChannelDictionary Default { get; } =
+        new(
+            ElectrodeSystem
+                .Embedded("aliases.tsv", "alias", "electrode")
+                .Rows.ToImmutableDictionary(
+                    row => row.Text("alias"),
+                    row => row.Text("electrode"),
+                    StringComparer.OrdinalIgnoreCase
+                ),
+            ImmutableDictionary.Create<string, Electrode>(StringComparer.OrdinalIgnoreCase)
+        );
 
     /// <summary>The names of the built-in electrode systems. <c>10-5</c> includes 10-10, 10-20 and older names.</summary>
     public static IReadOnlyList<string> Systems { get; } = [.. ElectrodeSystem.All.Select(system => system.Name)];
@@ -37,7 +44,12 @@ public sealed class ChannelDictionary
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(alias);
         if (!IsElectrode(electrode))
-            throw new ArgumentException($"\"{alias}\" cannot stand for \"{electrode}\", which is no known electrode. Add its position first.");
+        {
+            throw new ArgumentException(
+                $"\"{alias}\" cannot stand for \"{electrode}\", which is no known electrode. Add its position first."
+            );
+        }
+
         return new(_aliases.SetItem(LabelParser.Tidy(alias), Unalias(electrode)), _overrides);
     }
 
@@ -50,14 +62,21 @@ public sealed class ChannelDictionary
     {
         var table = TextTable.Read(path, "name");
         if (!table.Has("electrode") && !(table.Has("x_m") && table.Has("y_m") && table.Has("z_m")))
-            throw new EegDataException($"{path} needs the columns x_m, y_m and z_m (metres), or the column electrode, beside name.");
-        if (table.Rows.Count == 0) throw new EegDataException($"{path} has no rows under its header. Add one for each electrode or alias.");
+        {
+            throw new EegDataException(
+                $"{path} needs the columns x_m, y_m and z_m (metres), or the column electrode, beside name."
+            );
+        }
+
+        if (table.Rows.Count == 0)
+            throw new EegDataException($"{path} has no rows under its header. Add one for each electrode or alias.");
         var names = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
         var extended = this;
         foreach (var row in table.Rows)
         {
             string name = row.Text("name");
-            if (!names.Add(name)) throw row.Error($"\"{name}\" is listed twice. Keep one of the rows.");
+            if (!names.Add(name))
+                throw row.Error($"\"{name}\" is listed twice. Keep one of the rows.");
             try
             {
                 extended = row.Optional("electrode") is { Length: > 0 } electrode
@@ -88,7 +107,8 @@ public sealed class ChannelDictionary
 
     private ChannelMatch Match(string label, ParsedLabel parts, SystemChoice choice)
     {
-        if (parts.NotEeg is { } kind) return new(label, kind);
+        if (parts.NotEeg is { } kind)
+            return new(label, kind);
         string first = Unalias(parts.Electrode);
         string? second = parts.Reference is null ? null : Unalias(parts.Reference);
         if (choice.HasSleepEyeElectrodes && SystemChoice.IsSleepEye(first) && !_overrides.ContainsKey(first))
@@ -110,7 +130,12 @@ public sealed class ChannelDictionary
         }
 
         Electrode? Find(string? name) => name is null ? null : _overrides.GetValueOrDefault(name) ?? choice.Find(name);
-        return new(label, ChannelKind.Eeg) { Electrode = Find(first), Reference = Find(second), IsOverride = _overrides.ContainsKey(first) };
+        return new(label, ChannelKind.Eeg)
+        {
+            Electrode = Find(first),
+            Reference = Find(second),
+            IsOverride = _overrides.ContainsKey(first),
+        };
     }
 
     private string Unalias(string name) => _aliases.GetValueOrDefault(name, name);

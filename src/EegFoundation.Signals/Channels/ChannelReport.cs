@@ -42,5 +42,8 @@ public sealed class ChannelReport
     }
 
     internal static string Group(IEnumerable<DroppedChannel> dropped) =>
-        string.Join(", ", dropped.GroupBy(d => d.Reason).Select(same => $"{Wording.Some(same.Select(d => d.Label))} [{same.Key}]"));
+        string.Join(
+            ", ",
+            dropped.GroupBy(d => d.Reason).Select(same => $"{Wording.Some(same.Select(d => d.Label))} [{same.Key}]")
+        );
 }

@@ -6,7 +6,13 @@ namespace EegFoundation.Signals.Channels;
 /// <param name="Position">The recorded position.</param>
 /// <param name="Unusable">Why it has no samples to use, whatever it is.</param>
 /// <param name="Unfit">Why it would not do as EEG.</param>
-internal sealed record ChannelFacts(string Label, ChannelKind? Kind = null, HeadPosition? Position = null, string? Unusable = null, string? Unfit = null);
+internal sealed record ChannelFacts(
+    string Label,
+    ChannelKind? Kind = null,
+    HeadPosition? Position = null,
+    string? Unusable = null,
+    string? Unfit = null
+);
 
 /// <summary>Which of a recording's channels reach a model. By default: every EEG channel with a known position.</summary>
 public sealed record ChannelSelection
@@ -33,19 +39,23 @@ public sealed record ChannelSelection
     /// <param name="labels">The labels in file order.</param>
     /// <param name="source">Names the recording in errors.</param>
     /// <exception cref="EegDataException">No channel is left, or one that was asked for is absent.</exception>
-    public ChannelReport Apply(IEnumerable<string> labels, string source) => Apply([.. labels.Select(label => new ChannelFacts(label))], source);
+    public ChannelReport Apply(IEnumerable<string> labels, string source) =>
+        Apply([.. labels.Select(label => new ChannelFacts(label))], source);
 
     internal ChannelReport Apply(IReadOnlyList<ChannelFacts> channels, string source)
     {
         // A channel that cannot be used, such as another stream's, has no say in the choice of the system.
-        var matches = Dictionary.Resolve(channels.Select(c => c.Unusable is null ? c.Label : ""), System)
-            .Zip(channels, (match, facts) => facts.Unusable is null ? Refine(match, facts) : new(facts.Label, ChannelKind.Other)).ToArray();
+        var matches = Dictionary
+            .Resolve(channels.Select(c => c.Unusable is null ? c.Label : ""), System)
+            .Zip(channels, (match, facts) => facts.Unusable is null ? Refine(match, facts) : new(facts.Label, ChannelKind.Other))
+            .ToArray();
         var unknown = matches.Where(match => match.Problem is not null).ToArray();
         if (RejectUnknown && unknown.Length > 0)
         {
             throw new EegDataException(
-                $"{source}: {unknown.Length} of {matches.Length} channels have no known position: {Explain(unknown)}. " +
-                "Or choose to drop unknown channels.");
+                $"{source}: {unknown.Length} of {matches.Length} channels have no known position: {Explain(unknown)}. "
+                    + "Or choose to drop unknown channels."
+            );
         }
 
         var kept = new List<KeptChannel>();
@@ -53,32 +63,64 @@ public sealed record ChannelSelection
         foreach (var (index, match) in matches.Index())
         {
             var channel = match.Electrode is null ? null : new MontageChannel(match.Electrode, match.Reference);
-            if (channel is null) reasons[index] = channels[index].Unusable ?? match.Problem ?? $"not EEG ({match.Kind.ToString().ToLowerInvariant()})";
-            else if (channels[index].Unfit is { } reason) reasons[index] = reason;
-            else if (Except.Contains(match.Label) || Except.Contains(channel.Name)) reasons[index] = "not selected";
-            else if (kept.Any(earlier => earlier.Channel.Name == channel.Name)) reasons[index] = $"repeats {channel.Name}";
-            else kept.Add(new(index, match.Label, channel));
+            if (channel is null)
+            {
+                reasons[index] = channels[index].Unusable
+                    ?? match.Problem
+                    ?? $"not EEG ({match.Kind.ToString().ToLowerInvariant()})";
+            }
+            else if (channels[index].Unfit is { } reason)
+            {
+                reasons[index] = reason;
+            }
+            else if (Except.Contains(match.Label) || Except.Contains(channel.Name))
+            {
+                reasons[index] = "not selected";
+            }
+            else if (kept.Any(earlier => earlier.Channel.Name == channel.Name))
+            {
+                reasons[index] = $"repeats {channel.Name}";
+            }
+            else
+            {
+                kept.Add(new(index, match.Label, channel));
+            }
         }
 
-        if (Only is not null) kept = Pick(kept, source);
+        if (Only is not null)
+            kept = Pick(kept, source);
         DroppedChannel[] dropped =
         [
-            .. matches.Index().ExceptBy(kept.Select(k => k.Index), match => match.Index)
+            .. matches
+                .Index()
+                .ExceptBy(kept.Select(k => k.Index), match => match.Index)
                 .Select(match => new DroppedChannel(match.Item.Label, reasons.GetValueOrDefault(match.Index, "not selected"))),
         ];
         return kept.Count > 0
             ? new ChannelReport(kept, dropped)
-            : throw new EegDataException($"{source} has no EEG channel with a known position. " + (dropped.Length == 0
-                ? "It holds no signals."
-                : $"Dropped: {ChannelReport.Group(dropped)}. If its labels do not name electrodes, give others (--channel-names)."));
+            : throw new EegDataException(
+                $"{source} has no EEG channel with a known position. "
+                    + (
+                        dropped.Length == 0
+                            ? "It holds no signals."
+                            : $"Dropped: {ChannelReport.Group(dropped)}. If its labels do not name electrodes, give others (--channel-names)."
+                    )
+            );
     }
 
     /// <summary>A file's own types and positions come before the dictionary's, but a label that says "ECG" is never EEG.</summary>
     private ChannelMatch Refine(ChannelMatch match, ChannelFacts facts)
     {
-        if (facts.Kind is { } stated and not ChannelKind.Eeg) return new(match.Label, stated);
-        bool mayBeEeg = match.Kind == ChannelKind.Eeg || (match.Kind == ChannelKind.Other && (match.Problem is not null || facts.Kind == ChannelKind.Eeg));
-        return facts.Position is { } position && mayBeEeg && match is { Reference: null, IsOverride: false } && !(IgnoreRecordedPositions && match.Electrode is not null)
+        if (facts.Kind is { } stated and not ChannelKind.Eeg)
+            return new(match.Label, stated);
+        bool mayBeEeg =
+            match.Kind == ChannelKind.Eeg
+            || (match.Kind == ChannelKind.Other && (match.Problem is not null || facts.Kind == ChannelKind.Eeg));
+        return
+            facts.Position is { } position
+            && mayBeEeg
+            && match is { Reference: null, IsOverride: false }
+            && !(IgnoreRecordedPositions && match.Electrode is not null)
             ? new(match.Label, ChannelKind.Eeg) { Electrode = new(match.Electrode?.Name ?? match.Label, position) }
             : match;
     }
@@ -87,13 +129,24 @@ public sealed record ChannelSelection
     {
         // Asked-for names are resolved beside the recording's own, so that "T3" finds "EEG T7-REF".
         var asked = Dictionary.Resolve(Only!.Concat(available.Select(k => k.Label)), System).Take(Only!.Count);
-        var found = asked.Select(match => (match.Label, Channel: available.Find(k => k.Label == match.Label)
-            ?? available.Find(k => k.Channel.Electrode.Name == match.Electrode?.Name && k.Channel.Reference?.Name == match.Reference?.Name))).ToArray();
+        var found = asked
+            .Select(match =>
+                (
+                    match.Label,
+                    Channel: available.Find(k => k.Label == match.Label)
+                        ?? available.Find(k =>
+                            k.Channel.Electrode.Name == match.Electrode?.Name
+                            && k.Channel.Reference?.Name == match.Reference?.Name
+                        )
+                )
+            )
+            .ToArray();
         string[] absent = [.. found.Where(f => f.Channel is null).Select(f => f.Label)];
         return absent.Length == 0
             ? [.. found.Select(f => f.Channel!).Distinct()]
             : throw new EegDataException(
-                $"{source} has no EEG channel {Wording.Some(absent)}. Choose from {Wording.Some(available.Select(k => k.Channel.Name), 32)}.");
+                $"{source} has no EEG channel {Wording.Some(absent)}. Choose from {Wording.Some(available.Select(k => k.Channel.Name), 32)}."
+            );
     }
 
     private static string Explain(IEnumerable<ChannelMatch> unknown) =>

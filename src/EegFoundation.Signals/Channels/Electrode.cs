@@ -10,7 +10,12 @@ public sealed record Electrode
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(name);
         if (!(position.DistanceTo(default) <= FarthestMetres))
-            throw new ArgumentException($"The position of {name} is not on a head. Give it in metres, within {FarthestMetres} of the origin.");
+        {
+            throw new ArgumentException(
+                $"The position of {name} is not on a head. Give it in metres, within {FarthestMetres} of the origin."
+            );
+        }
+
         (Name, Position) = (name, position);
     }
 

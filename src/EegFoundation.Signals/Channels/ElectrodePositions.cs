@@ -25,9 +25,7 @@ public sealed record PositionPoint(string Label, IReadOnlyList<double> FileValue
 /// <summary>The electrode positions of a position file or a recording, brought into the head frame.</summary>
 public sealed class ElectrodePositions
 {
-    internal ElectrodePositions()
-    {
-    }
+    internal ElectrodePositions() { }
 
     /// <summary>Every point that has a position, fiducials included, in file order.</summary>
     public IReadOnlyList<PositionPoint> Points { get; internal init; } = [];

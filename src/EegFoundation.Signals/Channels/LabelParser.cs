@@ -14,17 +14,22 @@ internal sealed partial class LabelParser(Func<string, bool> isElectrode)
     public ParsedLabel Parse(string label)
     {
         string text = Tidy(label);
-        if (isElectrode(text)) return new(null, text);
-        if (MghNumber().Match(text) is { Success: true } number) return new(null, $"EEG{number.Groups[1].Value}");
+        if (isElectrode(text))
+            return new(null, text);
+        if (MghNumber().Match(text) is { Success: true } number)
+            return new(null, $"EEG{number.Groups[1].Value}");
 
         text = TypePrefix().Replace(text, "");
-        if (isElectrode(text)) return new(null, text);
+        if (isElectrode(text))
+            return new(null, text);
 
         string[] parts = [.. Separator().Split(text).Select(Respell)];
         if (!isElectrode(parts[0]) || parts.Skip(1).Any(part => NamedBodySignal().IsMatch(part)))
         {
-            if (KindOf(text) is { } kind) return new(kind);
-            if (SplitJoinedPair(parts[0]) is not { } pair) return new(null, text);
+            if (KindOf(text) is { } kind)
+                return new(kind);
+            if (SplitJoinedPair(parts[0]) is not { } pair)
+                return new(null, text);
             parts = [.. pair, .. parts.Skip(1)];
         }
 
@@ -43,14 +48,17 @@ internal sealed partial class LabelParser(Func<string, bool> isElectrode)
     private string Respell(string part)
     {
         part = part.TrimEnd('.');
-        if (isElectrode(part)) return part;
+        if (isElectrode(part))
+            return part;
         string[] spellings = [ZeroForLetterO().Replace(part, "${1}O"), PaddedNumber().Replace(part, "$1")];
         return spellings.FirstOrDefault(isElectrode) ?? part;
     }
 
-    private string[]? SplitJoinedPair(string text) => Enumerable.Range(2, Math.Max(0, text.Length - 3))
-        .Select(at => new[] { text[..at], text[at..] })
-        .FirstOrDefault(pair => char.IsLetter(pair[1][0]) && pair.All(isElectrode));
+    private string[]? SplitJoinedPair(string text) =>
+        Enumerable
+            .Range(2, Math.Max(0, text.Length - 3))
+            .Select(at => new[] { text[..at], text[at..] })
+            .FirstOrDefault(pair => char.IsLetter(pair[1][0]) && pair.All(isElectrode));
 
     private static ChannelKind? KindOf(string text) =>
         Heart().IsMatch(text) ? ChannelKind.Ecg
@@ -99,8 +107,9 @@ internal sealed partial class LabelParser(Func<string, bool> isElectrode)
     private static partial Regex Trigger();
 
     [GeneratedRegex(
-        @"^(RESP|TEMP|S[AP]O2|OX|PLET|PULSE|HR|HEART|GSR|EDA|ERG|EXG|PHOTIC|DC\d|BURSTS|SUPPR|IBI|ACC|GYRO|MIC|SOUND|SNOR" +
-        @"|FLOW|AIRFLOW|ABD|THOR|POSITION|VNS|REF|GND|MISC|(SP|PG)[12])|AUX",
-        Loose)]
+        @"^(RESP|TEMP|S[AP]O2|OX|PLET|PULSE|HR|HEART|GSR|EDA|ERG|EXG|PHOTIC|DC\d|BURSTS|SUPPR|IBI|ACC|GYRO|MIC|SOUND|SNOR"
+            + @"|FLOW|AIRFLOW|ABD|THOR|POSITION|VNS|REF|GND|MISC|(SP|PG)[12])|AUX",
+        Loose
+    )]
     private static partial Regex OtherSensor();
 }

@@ -44,10 +44,17 @@ public sealed class Montage : IReadOnlyList<MontageChannel>, IEquatable<Montage>
     /// <param name="system">The electrode system, where the labels alone do not tell.</param>
     /// <exception cref="EegDataException">A label has no position.</exception>
     public static Montage FromLabels(IEnumerable<string> labels, string? system = null) =>
-        new(ChannelDictionary.Default.Resolve(labels, system).Select(match => new MontageChannel(
-            match.Electrode ?? throw new EegDataException(
-                $"\"{match.Label}\" has no position: {match.Problem ?? "it is not an EEG channel; leave it out"}."),
-            match.Reference)));
+        new(
+            ChannelDictionary
+                .Default.Resolve(labels, system)
+                .Select(match => new MontageChannel(
+                    match.Electrode
+                        ?? throw new EegDataException(
+                            $"\"{match.Label}\" has no position: {match.Problem ?? "it is not an EEG channel; leave it out"}."
+                        ),
+                    match.Reference
+                ))
+        );
 
     /// <inheritdoc/>
     public bool Equals(Montage? other) => Id == other?.Id;
@@ -66,9 +73,12 @@ public sealed class Montage : IReadOnlyList<MontageChannel>, IEquatable<Montage>
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    private static string Describe(Electrode? electrode) => electrode is { Position: var (x, y, z) }
-        ? FormattableString.Invariant($"{electrode.Name} {TenthsOfMillimetre(x)} {TenthsOfMillimetre(y)} {TenthsOfMillimetre(z)}")
-        : "";
+    private static string Describe(Electrode? electrode) =>
+        electrode is { Position: var (x, y, z) }
+            ? FormattableString.Invariant(
+                $"{electrode.Name} {TenthsOfMillimetre(x)} {TenthsOfMillimetre(y)} {TenthsOfMillimetre(z)}"
+            )
+            : "";
 
     private static int TenthsOfMillimetre(double metres) => (int)Math.Round(metres * 1e4);
 }

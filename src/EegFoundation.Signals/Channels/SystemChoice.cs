@@ -25,7 +25,8 @@ internal sealed partial class SystemChoice
 
     private static ElectrodeSystem Standard => ElectrodeSystem.Standard;
 
-    private static IEnumerable<ElectrodeSystem> Inferable => ElectrodeSystem.All.Skip(1).Where(s => !OnlyWhenNamed.Contains(s.Name));
+    private static IEnumerable<ElectrodeSystem> Inferable =>
+        ElectrodeSystem.All.Skip(1).Where(s => !OnlyWhenNamed.Contains(s.Name));
 
     public static SystemChoice Named(string system) =>
         new(ElectrodeSystem.Named(system)) { HasSleepEyeElectrodes = ElectrodeSystem.Named(system) == Standard };
@@ -34,7 +35,8 @@ internal sealed partial class SystemChoice
     {
         string[] names = [.. electrodeNames.Select(name => name.ToUpperInvariant()).Distinct()];
         string[] evidence = [.. names.Where(name => !Standard.Has(name) && Inferable.Any(system => system.Has(name)))];
-        if (evidence.Length == 0) return new(Standard);
+        if (evidence.Length == 0)
+            return new(Standard);
         if (evidence.All(IsSleepEye) && names.Any(name => Standard.Has(name) && name != "CZ"))
             return new(Standard) { HasSleepEyeElectrodes = true };
 

@@ -7,7 +7,8 @@ internal static class Check
 {
     public static void That(bool holds, string allowed, object? value, [CallerArgumentExpression(nameof(value))] string name = "")
     {
-        if (!holds) throw new ArgumentException(FormattableString.Invariant($"{name} must be {allowed}, but is {value ?? "null"}."));
+        if (!holds)
+            throw new ArgumentException(FormattableString.Invariant($"{name} must be {allowed}, but is {value ?? "null"}."));
     }
 
     public static void Positive(double? value, [CallerArgumentExpression(nameof(value))] string name = "") =>

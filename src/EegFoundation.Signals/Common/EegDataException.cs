@@ -4,12 +4,10 @@ namespace EegFoundation.Signals;
 public sealed class EegDataException : Exception
 {
     /// <summary>Creates the error from a message fit to show to a user.</summary>
-    public EegDataException(string message) : base(message)
-    {
-    }
+    public EegDataException(string message)
+        : base(message) { }
 
     /// <summary>Creates the error from a message fit to show to a user, and its underlying cause.</summary>
-    public EegDataException(string message, Exception innerException) : base(message, innerException)
-    {
-    }
+    public EegDataException(string message, Exception innerException)
+        : base(message, innerException) { }
 }

@@ -10,14 +10,22 @@ internal static class FolderLock
         FileStream held;
         try
         {
-            held = new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, 0, FileOptions.DeleteOnClose);
+            held = new FileStream(
+                path,
+                FileMode.OpenOrCreate,
+                FileAccess.ReadWrite,
+                FileShare.None,
+                0,
+                FileOptions.DeleteOnClose
+            );
         }
         catch (IOException error) when (File.Exists(path))
         {
             throw new EegDataException($"Another run is writing to {folder}. Wait for it, or use another folder.", error);
         }
 
-        foreach (string leftover in Directory.GetFiles(folder, $".*{AtomicFile.PartialExtension}")) File.Delete(leftover);
+        foreach (string leftover in Directory.GetFiles(folder, $".*{AtomicFile.PartialExtension}"))
+            File.Delete(leftover);
         return held;
     }
 }

@@ -14,11 +14,11 @@ internal static class Limits
     public static EegDataException Damaged(string path, FormattableString cause) =>
         new($"{path} cannot be read: {FormattableString.Invariant(cause)}. Copy or export the recording again.");
 
-    public static int ChannelCount(string path, string field, double count) => count is >= 1 and <= Channels && double.IsInteger(count)
-        ? (int)count
-        : throw Damaged(path, $"{field} is {count}, not a count from 1 to {Channels}");
+    public static int ChannelCount(string path, string field, double count) =>
+        count is >= 1 and <= Channels && double.IsInteger(count)
+            ? (int)count
+            : throw Damaged(path, $"{field} is {count}, not a count from 1 to {Channels}");
 
-    public static double Rate(string path, string field, double hz) => hz is >= 1 / SamplingRateHz and <= SamplingRateHz
-        ? hz
-        : throw Damaged(path, $"{field} gives a sampling rate of {hz} Hz");
+    public static double Rate(string path, string field, double hz) =>
+        hz is >= 1 / SamplingRateHz and <= SamplingRateHz ? hz : throw Damaged(path, $"{field} gives a sampling rate of {hz} Hz");
 }

@@ -8,14 +8,19 @@ internal static class SafeXml
     /// <summary>Parses without entities or outside references, and refuses deep nesting before building a tree.</summary>
     public static XElement Parse(string text, string path)
     {
-        XmlReader Open() => XmlReader.Create(new StringReader(text.Trim()), new() { DtdProcessing = DtdProcessing.Prohibit, CheckCharacters = false });
+        XmlReader Open() =>
+            XmlReader.Create(
+                new StringReader(text.Trim()),
+                new() { DtdProcessing = DtdProcessing.Prohibit, CheckCharacters = false }
+            );
         try
         {
             using (var probe = Open())
             {
                 while (probe.Read())
                 {
-                    if (probe.Depth > Limits.Nesting) throw Limits.Damaged(path, $"its XML is nested over {Limits.Nesting} deep");
+                    if (probe.Depth > Limits.Nesting)
+                        throw Limits.Damaged(path, $"its XML is nested over {Limits.Nesting} deep");
                 }
             }
 

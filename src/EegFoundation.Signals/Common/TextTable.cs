@@ -25,17 +25,25 @@ internal sealed partial class TextTable
     /// <summary>In lower case.</summary>
     public IEnumerable<string> Columns => _header.Where(name => name.Length > 0);
 
-    public static TextTable Read(string path, params string[] requiredColumns) => Parse(TextFile.Read(path), path, requiredColumns);
+    public static TextTable Read(string path, params string[] requiredColumns) =>
+        Parse(TextFile.Read(path), path, requiredColumns);
 
     /// <summary>The header is the first line that has the required columns; titles above it and empty rows are passed over.</summary>
     public static TextTable Parse(string text, string source, params string[] requiredColumns)
     {
         string[] lines = text.Replace("\r\n", "\n").Split('\r', '\n');
-        var (line, separator, header) = FindHeader(lines, requiredColumns) ?? throw new EegDataException(
-            $"{source} has no header row with the columns {Wording.Some(requiredColumns)}. Add one, with tabs, commas or semicolons between the names.");
+        var (line, separator, header) = FindHeader(lines, requiredColumns)
+            ?? throw new EegDataException(
+                $"{source} has no header row with the columns {Wording.Some(requiredColumns)}. Add one, with tabs, commas or semicolons between the names."
+            );
         try
         {
-            return new(source, separator, header, Split(string.Join('\n', lines.Skip(line + 1)), separator, linesBefore: line + 1));
+            return new(
+                source,
+                separator,
+                header,
+                Split(string.Join('\n', lines.Skip(line + 1)), separator, linesBefore: line + 1)
+            );
         }
         catch (Exception error) when (error is NotSupportedException or InvalidDataException)
         {
@@ -63,9 +71,12 @@ internal sealed partial class TextTable
         foreach (var row in reader)
         {
             string[] cells = new string[row.ColCount];
-            for (int i = 0; i < cells.Length; i++) cells[i] = row[i].ToString().Trim().Normalize();
-            if (separator == ' ') cells = [.. cells.Where(cell => cell.Length > 0)];
-            if (cells.Any(cell => cell.Length > 0)) rows.Add((line, cells));
+            for (int i = 0; i < cells.Length; i++)
+                cells[i] = row[i].ToString().Trim().Normalize();
+            if (separator == ' ')
+                cells = [.. cells.Where(cell => cell.Length > 0)];
+            if (cells.Any(cell => cell.Length > 0))
+                rows.Add((line, cells));
             line += 1 + cells.Sum(cell => cell.AsSpan().Count('\n'));
         }
 
@@ -73,13 +84,13 @@ internal sealed partial class TextTable
     }
 
     private static (int Line, char Separator, string[] Header)? FindHeader(string[] lines, string[] requiredColumns) =>
-    (
-        from line in lines.Take(MostTitleLines).Index()
-        from separator in "\t,;|"
-        let header = line.Item.Split(separator).Select(name => name.Trim().Trim('"').Trim().ToLowerInvariant()).ToArray()
-        where requiredColumns.All(header.Contains)
-        select ((int, char, string[])?)(line.Index, separator, header)
-    ).FirstOrDefault();
+        (
+            from line in lines.Take(MostTitleLines).Index()
+            from separator in "\t,;|"
+            let header = line.Item.Split(separator).Select(name => name.Trim().Trim('"').Trim().ToLowerInvariant()).ToArray()
+            where requiredColumns.All(header.Contains)
+            select ((int, char, string[])?)(line.Index, separator, header)
+        ).FirstOrDefault();
 
     [GeneratedRegex(@"^[+-]?[1-9]\d{0,2},\d{3}$")]
     private static partial Regex MayBeThousands();
@@ -95,10 +106,13 @@ internal sealed partial class TextTable
         }
 
         /// <summary>The cell, or null where it is empty or BIDS's "n/a".</summary>
-        public string? Given(string column) => Optional(column) is { Length: > 0 } text && !text.Equals("n/a", StringComparison.OrdinalIgnoreCase) ? text : null;
+        public string? Given(string column) =>
+            Optional(column) is { Length: > 0 } text && !text.Equals("n/a", StringComparison.OrdinalIgnoreCase) ? text : null;
 
         public string Text(string column) =>
-            Optional(column) is { Length: > 0 } text ? text : throw Error($"\"{column}\" is empty. Fill it in or remove the row.");
+            Optional(column) is { Length: > 0 } text
+                ? text
+                : throw Error($"\"{column}\" is empty. Fill it in or remove the row.");
 
         /// <summary>Takes a decimal comma too, unless it could as well mark thousands.</summary>
         public double Number(string column)

@@ -8,6 +8,8 @@ internal static class Wording
     {
         string[] all = [.. items];
         string shown = string.Join(", ", all.Take(most).Select(item => $"\"{item}\""));
-        return all.Length == 0 ? "none" : all.Length <= most ? shown : $"{shown} and {all.Length - most} more";
+        return all.Length == 0 ? "none"
+            : all.Length <= most ? shown
+            : $"{shown} and {all.Length - most} more";
     }
 }

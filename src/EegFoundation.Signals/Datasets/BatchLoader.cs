@@ -24,12 +24,15 @@ public sealed class BatchLoader
         Check.NotNegative(_options.JitterSeconds, nameof(_options.JitterSeconds));
         _layouts =
         [
-            .. Enumerable.Range(0, windows.Count).GroupBy(i => (windows[i].Recording.Montage, windows[i].SampleCount)).Select(layout =>
-            {
-                int tokens = _options.CountTokens(layout.Key.Montage.Count, layout.Key.SampleCount);
-                int size = Math.Clamp(_options.MaxTokens / Math.Max(1, tokens), 1, _options.BatchSize);
-                return (layout.ToArray(), (layout.Count() - 1) / size + 1);
-            }),
+            .. Enumerable
+                .Range(0, windows.Count)
+                .GroupBy(i => (windows[i].Recording.Montage, windows[i].SampleCount))
+                .Select(layout =>
+                {
+                    int tokens = _options.CountTokens(layout.Key.Montage.Count, layout.Key.SampleCount);
+                    int size = Math.Clamp(_options.MaxTokens / Math.Max(1, tokens), 1, _options.BatchSize);
+                    return (layout.ToArray(), (layout.Count() - 1) / size + 1);
+                }),
         ];
         BatchesPerEpoch = _layouts.Sum(layout => layout.Batches);
     }
@@ -55,10 +58,12 @@ public sealed class BatchLoader
                 var filled = last.ContinueWith(_ => reader.Fill(empty), TaskScheduler.Default);
                 ahead.Enqueue(filled);
                 last = filled;
-                if (ahead.Count > BatchesAhead) yield return ahead.Dequeue().GetAwaiter().GetResult();
+                if (ahead.Count > BatchesAhead)
+                    yield return ahead.Dequeue().GetAwaiter().GetResult();
             }
 
-            while (ahead.Count > 0) yield return ahead.Dequeue().GetAwaiter().GetResult();
+            while (ahead.Count > 0)
+                yield return ahead.Dequeue().GetAwaiter().GetResult();
         }
         finally
         {
@@ -76,7 +81,8 @@ public sealed class BatchLoader
         for (long number = firstBatch; number < firstBatch + count; number++)
         {
             var (epoch, place) = Math.DivRem(number, BatchesPerEpoch);
-            if (plan is null || place == 0) plan = Plan(epoch);
+            if (plan is null || place == 0)
+                plan = Plan(epoch);
             yield return new(plan[place], [.. plan[place].Select(index => Jittered(index, epoch))]);
         }
     }
@@ -89,19 +95,23 @@ public sealed class BatchLoader
         foreach (var (members, batches) in _layouts)
         {
             int[] order = [.. members];
-            if (_options.Shuffle) random.Shuffle(order);
+            if (_options.Shuffle)
+                random.Shuffle(order);
             int Boundary(int batch) => (int)((long)order.Length * batch / batches);
             plan.AddRange(Enumerable.Range(0, batches).Select(batch => order[Boundary(batch)..Boundary(batch + 1)]));
         }
 
         int[][] result = [.. plan];
-        if (_options.Shuffle) random.Shuffle(result);
+        if (_options.Shuffle)
+            random.Shuffle(result);
         return result;
     }
 
     private Window Jittered(int index, long epoch)
     {
         long reach = (long)Math.Round(_options.JitterSeconds * _windows[index].Recording.Recipe.SamplingRateHz);
-        return reach == 0 ? _windows[index] : _windows[index].Shift(Seeds.Mix(_options.Seed, epoch, index) % (2 * reach + 1) - reach);
+        return reach == 0
+            ? _windows[index]
+            : _windows[index].Shift(Seeds.Mix(_options.Seed, epoch, index) % (2 * reach + 1) - reach);
     }
 }

@@ -16,7 +16,8 @@ public sealed class Corpus
         if (Recordings.FirstOrDefault(recording => !recording.Recipe.IsCompatibleWith(Recipe)) is { } other)
         {
             throw new EegDataException(
-                $"{Recordings[0].Source} was prepared with the recipe {Recipe}, but {other.Source} with {other.Recipe}. Prepare them alike.");
+                $"{Recordings[0].Source} was prepared with the recipe {Recipe}, but {other.Source} with {other.Recipe}. Prepare them alike."
+            );
         }
     }
 
@@ -37,14 +38,21 @@ public sealed class Corpus
 
     /// <summary>Opens folders of shards, or single shards.</summary>
     /// <exception cref="EegDataException">A folder has no shard, a shard is damaged, or recipes differ.</exception>
-    public static Corpus Open(params IEnumerable<string> paths) => new(paths
-        .SelectMany(path => File.Exists(path) ? [path]
-            : ShardFormat.FilesIn(path) is [_, ..] shards ? shards
-            : throw new EegDataException(Directory.Exists(path)
-                ? $"{path} holds no shards. Prepare the recordings first (eegfm prepare), and give that output folder."
-                : $"{path} does not exist. Check the path."))
-        .DistinctBy(Path.GetFullPath)
-        .SelectMany(ShardReader.Read));
+    public static Corpus Open(params IEnumerable<string> paths) =>
+        new(
+            paths
+                .SelectMany(path =>
+                    File.Exists(path) ? [path]
+                    : ShardFormat.FilesIn(path) is [_, ..] shards ? shards
+                    : throw new EegDataException(
+                        Directory.Exists(path)
+                            ? $"{path} holds no shards. Prepare the recordings first (eegfm prepare), and give that output folder."
+                            : $"{path} does not exist. Check the path."
+                    )
+                )
+                .DistinctBy(Path.GetFullPath)
+                .SelectMany(ShardReader.Read)
+        );
 
     /// <summary>
     /// Preprocesses recordings into per-layout shards, in parallel. Files that the folder holds already are skipped, and
@@ -58,9 +66,13 @@ public sealed class Corpus
     /// <param name="cancellation">Stops the work; finished shards stay.</param>
     /// <exception cref="EegDataException">A path is absent, there are no recordings, or the folder has another recipe.</exception>
     public static PrepareResult Prepare(
-        IEnumerable<string> paths, Recipe recipe, string outputFolder,
-        PrepareOptions? options = null, IProgress<FileOutcome>? progress = null, CancellationToken cancellation = default) =>
-        new CorpusBuilder(recipe, outputFolder, options ?? new(), progress).Run(paths, cancellation);
+        IEnumerable<string> paths,
+        Recipe recipe,
+        string outputFolder,
+        PrepareOptions? options = null,
+        IProgress<FileOutcome>? progress = null,
+        CancellationToken cancellation = default
+    ) => new CorpusBuilder(recipe, outputFolder, options ?? new(), progress).Run(paths, cancellation);
 
     /// <summary>The windows of all recordings; see <see cref="PreparedRecording.Windows"/>.</summary>
     public IReadOnlyList<Window> Windows(double seconds, double? strideSeconds = null) =>

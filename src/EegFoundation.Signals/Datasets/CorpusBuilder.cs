@@ -13,24 +13,34 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
     private const int FilesPerRound = 64;
 
     private readonly List<FileOutcome> _outcomes = [];
-    private readonly string? _readOptions = options.Reading == new ReadOptions()
-        ? null
-        : JsonSerializer.Serialize(options.Reading, Json.Compact);
+    private readonly string? _readOptions =
+        options.Reading == new ReadOptions() ? null : JsonSerializer.Serialize(options.Reading, Json.Compact);
     private readonly Dictionary<Montage, List<PreparedRecording>> _waiting = [];
 
     public PrepareResult Run(IEnumerable<string> paths, CancellationToken cancellation)
     {
         recipe.Validate();
         Check.Positive(options.ShardBytes);
-        Check.That(options.Dataset is null || options.SubjectPattern is null, "left out for a known data set", options.SubjectPattern);
-        if (options.Channels.System is { } system) ElectrodeSystem.Named(system);
+        Check.That(
+            options.Dataset is null || options.SubjectPattern is null,
+            "left out for a known data set",
+            options.SubjectPattern
+        );
+        if (options.Channels.System is { } system)
+            ElectrodeSystem.Named(system);
         string[] files = SourceFiles.Find(paths, options.Reading);
-        if (File.Exists(folder)) throw new EegDataException($"{folder} is a file. Give a folder for the shards.");
+        if (File.Exists(folder))
+            throw new EegDataException($"{folder} is a file. Give a folder for the shards.");
 
         using var exclusive = FolderLock.Take(folder);
         var existing = OpenFolder();
         if (existing is not null && !existing.Recipe.IsCompatibleWith(recipe))
-            throw new EegDataException($"{folder} holds shards of the recipe {existing.Recipe}, not {recipe}. Use another folder.");
+        {
+            throw new EegDataException(
+                $"{folder} holds shards of the recipe {existing.Recipe}, not {recipe}. Use another folder."
+            );
+        }
+
         var byFileName = (existing?.Recordings ?? []).ToLookup(recording => FileNameOf(recording.Source));
 
         try
@@ -39,12 +49,17 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
             {
                 var scanned = new PreparedRecording?[round.Length];
                 Parallel.For(
-                    0, round.Length, new() { CancellationToken = cancellation, MaxDegreeOfParallelism = Environment.ProcessorCount },
-                    i => scanned[i] = TryScan(round[i], byFileName[FileNameOf(round[i])]));
-                foreach (var recording in scanned.OfType<PreparedRecording>()) Queue(recording, cancellation);
+                    0,
+                    round.Length,
+                    new() { CancellationToken = cancellation, MaxDegreeOfParallelism = Environment.ProcessorCount },
+                    i => scanned[i] = TryScan(round[i], byFileName[FileNameOf(round[i])])
+                );
+                foreach (var recording in scanned.OfType<PreparedRecording>())
+                    Queue(recording, cancellation);
             }
 
-            foreach (var recordings in _waiting.Values) Flush(recordings, cancellation);
+            foreach (var recordings in _waiting.Values)
+                Flush(recordings, cancellation);
         }
         catch (AggregateException wrapped)
         {
@@ -64,7 +79,8 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
         {
             return Scan(path, namesakes);
         }
-        catch (Exception error) when (error is EegDataException or IOException or UnauthorizedAccessException or ArgumentException)
+        catch (Exception error)
+            when (error is EegDataException or IOException or UnauthorizedAccessException or ArgumentException)
         {
             Fail(path, error);
             return null;
@@ -74,7 +90,8 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
     private PreparedRecording? Scan(string path, IEnumerable<PreparedRecording> namesakes)
     {
         var recording = Recording.Open(path, options.Reading);
-        if (recording.Signals.Count == 0) return Skip(path, FileStatus.NoSignals);
+        if (recording.Signals.Count == 0)
+            return Skip(path, FileStatus.NoSignals);
 
         var dataset = options.Dataset ?? (options.SubjectPattern is null ? KnownDataset.Recognise(recording) : null);
         recording = dataset?.Describe(recording) ?? SourceFiles.Attribute(recording, options.SubjectPattern);
@@ -87,11 +104,21 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
         if (done is null)
         {
             var prepared = recipe.Apply(recording, selection);
-            return prepared.With(prepared.Description with { Dataset = dataset?.Name, Stamp = stamp.Value, ReadOptions = _readOptions });
+            return prepared.With(
+                prepared.Description with
+                {
+                    Dataset = dataset?.Name,
+                    Stamp = stamp.Value,
+                    ReadOptions = _readOptions,
+                }
+            );
         }
 
         string? difference =
-            done.Description.Stamp is { } before && !SourceFiles.IsUntouched(recording, before) && before.Sha256 != stamp.Value.Sha256 ? "other content"
+            done.Description.Stamp is { } before
+            && !SourceFiles.IsUntouched(recording, before)
+            && before.Sha256 != stamp.Value.Sha256
+                ? "other content"
             : !done.Montage.Equals(Preprocessor.Select(recording, selection).Montage) ? "other channels"
             : done.Description.ReadOptions != _readOptions ? "other options for reading it, such as its unit"
             : recording.Subject is { } subject && done.Subject != subject && done.Source == path ? $"the subject {done.Subject}"
@@ -99,26 +126,31 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
         return difference is null
             ? Skip(path, FileStatus.AlreadyPrepared)
             : throw new EegDataException(
-                $"{path} is in {folder} already, but with {difference}. Prepare into another folder, or delete the shards " +
-                $"{done.Montage.Id}*.hdf5 and prepare their recordings again.");
+                $"{path} is in {folder} already, but with {difference}. Prepare into another folder, or delete the shards "
+                    + $"{done.Montage.Id}*.hdf5 and prepare their recordings again."
+            );
     }
 
     private void Queue(PreparedRecording recording, CancellationToken cancellation)
     {
-        if (!_waiting.TryGetValue(recording.Montage, out var recordings)) _waiting[recording.Montage] = recordings = [];
+        if (!_waiting.TryGetValue(recording.Montage, out var recordings))
+            _waiting[recording.Montage] = recordings = [];
         recordings.Add(recording);
-        if (recordings.Sum(r => r.SampleCount) * recording.Montage.Count * sizeof(float) >= options.ShardBytes) Flush(recordings, cancellation);
+        if (recordings.Sum(r => r.SampleCount) * recording.Montage.Count * sizeof(float) >= options.ShardBytes)
+            Flush(recordings, cancellation);
     }
 
     private void Flush(List<PreparedRecording> recordings, CancellationToken cancellation)
     {
         while (recordings.Count > 0 && ShardWriter.Write(folder, recordings, cancellation) is { Count: > 0 } unreadable)
         {
-            foreach (var (recording, error) in unreadable) Fail(recording.Source, error);
+            foreach (var (recording, error) in unreadable)
+                Fail(recording.Source, error);
             recordings.RemoveAll(unreadable.ContainsKey);
         }
 
-        foreach (var written in recordings) Report(new(written.Source, FileStatus.Prepared) { Channels = written.Channels, Warnings = written.Warnings });
+        foreach (var written in recordings)
+            Report(new(written.Source, FileStatus.Prepared) { Channels = written.Channels, Warnings = written.Warnings });
         recordings.Clear();
     }
 
@@ -129,7 +161,12 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
     }
 
     private void Fail(string path, Exception error) =>
-        Report(new(path, FileStatus.Failed) { Error = error is EegDataException ? error.Message : $"{path} cannot be read: {error.Message}" });
+        Report(
+            new(path, FileStatus.Failed)
+            {
+                Error = error is EegDataException ? error.Message : $"{path} cannot be read: {error.Message}",
+            }
+        );
 
     private void Report(FileOutcome outcome)
     {

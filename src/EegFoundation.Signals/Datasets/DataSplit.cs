@@ -9,17 +9,21 @@ public sealed class DataSplit
     {
         (Training, Validation, Test) = (training, validation, test);
         ExampleSet[] parts = [.. new[] { training, validation, test }.OfType<ExampleSet>()];
-        if (parts.Any(part => part.Count == 0)) throw new EegDataException("A part of the split has no examples. Add data or leave the part out.");
+        if (parts.Any(part => part.Count == 0))
+            throw new EegDataException("A part of the split has no examples. Add data or leave the part out.");
         if (parts.Any(part => !part.Task.Classes.SequenceEqual(training.Task.Classes)))
             throw new EegDataException("The parts of the split have different classes. Cut them with one task.");
 
-        var shared = parts.SelectMany(part => part.Select(example => example.Window.Recording).DistinctBy(recording => recording.Identity))
-            .GroupBy(recording => recording.Identity).FirstOrDefault(same => same.Count() > 1);
+        var shared = parts
+            .SelectMany(part => part.Select(example => example.Window.Recording).DistinctBy(recording => recording.Identity))
+            .GroupBy(recording => recording.Identity)
+            .FirstOrDefault(same => same.Count() > 1);
         if (shared is not null)
         {
             throw new EegDataException(
-                $"The recording {Wording.Some(shared.Select(r => r.Source).Distinct())} is in two parts of the split, which would leak " +
-                "its labels. Remove copies of a file, and split by subject or by recording.");
+                $"The recording {Wording.Some(shared.Select(r => r.Source).Distinct())} is in two parts of the split, which would leak "
+                    + "its labels. Remove copies of a file, and split by subject or by recording."
+            );
         }
     }
 

@@ -27,23 +27,39 @@ internal static partial class DatasetQuirks
     public static Recording AddHypnogram(Recording recording)
     {
         string night = Path.GetFileName(recording.Source)[..7];
-        string? path = Directory.EnumerateFiles(FolderOf(recording), $"{night}?-Hypnogram.edf", new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive }).Order().FirstOrDefault();
-        if (path is null) return Unlabelled(recording, $"{night}?-Hypnogram.edf");
+        string? path = Directory
+            .EnumerateFiles(
+                FolderOf(recording),
+                $"{night}?-Hypnogram.edf",
+                new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive }
+            )
+            .Order()
+            .FirstOrDefault();
+        if (path is null)
+            return Unlabelled(recording, $"{night}?-Hypnogram.edf");
 
         var hypnogram = Recording.Open(path);
         double shift = (hypnogram.StartTime - recording.StartTime)?.TotalSeconds ?? 0;
-        var stages = hypnogram.Annotations.Select(e => new EegEvent(e.OnsetSeconds + shift, e.DurationSeconds, e.Text switch
-        {
-            "Sleep stage W" => "W",
-            "Sleep stage 1" => "N1",
-            "Sleep stage 2" => "N2",
-            "Sleep stage 3" or "Sleep stage 4" => "N3",
-            "Sleep stage R" => "REM",
-            _ => "",
-        })).Where(e => e.Text.Length > 0).ToArray();
+        var stages = hypnogram
+            .Annotations.Select(e => new EegEvent(
+                e.OnsetSeconds + shift,
+                e.DurationSeconds,
+                e.Text switch
+                {
+                    "Sleep stage W" => "W",
+                    "Sleep stage 1" => "N1",
+                    "Sleep stage 2" => "N2",
+                    "Sleep stage 3" or "Sleep stage 4" => "N3",
+                    "Sleep stage R" => "REM",
+                    _ => "",
+                }
+            ))
+            .Where(e => e.Text.Length > 0)
+            .ToArray();
 
         var asleep = stages.Where(e => e.Text != "W").DefaultIfEmpty(new(0, double.MaxValue, "")).ToArray();
-        double from = Math.Max(0, asleep[0].OnsetSeconds - WakeMarginSeconds), to = Math.Min(Seconds(recording), End(asleep[^1]) + WakeMarginSeconds);
+        double from = Math.Max(0, asleep[0].OnsetSeconds - WakeMarginSeconds),
+            to = Math.Min(Seconds(recording), End(asleep[^1]) + WakeMarginSeconds);
         return Labelled(recording, path, stages.Select(e => Span(Math.Max(from, e.OnsetSeconds), Math.Min(to, End(e)), e.Text)));
     }
 
@@ -53,29 +69,57 @@ internal static partial class DatasetQuirks
         string name = $"{recording.Subject}-summary.txt";
 
         // Case 21 is the patient of case 1, recorded a year and a half later.
-        if (recording.Subject!.Equals("chb21", StringComparison.OrdinalIgnoreCase)) recording = recording.WithSubject("chb01", $"21{recording.Session}");
-        if (Companions.Beside(recording.Source, name) is not { } path) return Unlabelled(recording, name);
+        if (recording.Subject!.Equals("chb21", StringComparison.OrdinalIgnoreCase))
+            recording = recording.WithSubject("chb01", $"21{recording.Session}");
+        if (Companions.Beside(recording.Source, name) is not { } path)
+            return Unlabelled(recording, name);
 
-        string entry = TextFile.Read(path).Split("File Name:", StringSplitOptions.TrimEntries)
-            .FirstOrDefault(part => part.StartsWith(Path.GetFileName(recording.Source), StringComparison.OrdinalIgnoreCase)) ?? "";
+        string entry = TextFile
+            .Read(path)
+            .Split("File Name:", StringSplitOptions.TrimEntries)
+            .FirstOrDefault(part => part.StartsWith(Path.GetFileName(recording.Source), StringComparison.OrdinalIgnoreCase))
+            ?? "";
         double[] times = [.. SeizureTime().Matches(entry).Select(time => Numbers.Parse(time.Groups[1].Value) ?? 0)];
         double[] edges = [0, .. times.Select(time => Math.Min(time, Seconds(recording))), Seconds(recording)];
-        if (times.Length != 2 * (Numbers.Parse(SeizureCount().Match(entry).Groups[1].Value) ?? 0) || !edges.SequenceEqual(edges.Order()))
-            throw Limits.Damaged(path, $"the entry of {Path.GetFileName(recording.Source)} has the times {string.Join(", ", times)}, which do not make its number of seizures");
-        return Labelled(recording, path, edges.Skip(1).Select((end, i) => Span(edges[i], end, i % 2 == 0 ? "background" : "seizure")));
+        if (
+            times.Length != 2 * (Numbers.Parse(SeizureCount().Match(entry).Groups[1].Value) ?? 0)
+            || !edges.SequenceEqual(edges.Order())
+        )
+        {
+            throw Limits.Damaged(
+                path,
+                $"the entry of {Path.GetFileName(recording.Source)} has the times {string.Join(", ", times)}, which do not make its number of seizures"
+            );
+        }
+
+        return Labelled(
+            recording,
+            path,
+            edges.Skip(1).Select((end, i) => Span(edges[i], end, i % 2 == 0 ? "background" : "seizure"))
+        );
     }
 
     /// <summary>The files label all but five channels with a number.</summary>
-    public static Recording Name2aChannels(Recording recording) => recording.With(UserCorrections.Relabel(recording.Content, Channels2a, recording.Source));
+    public static Recording Name2aChannels(Recording recording) =>
+        recording.With(UserCorrections.Relabel(recording.Content, Channels2a, recording.Source));
 
     /// <summary>An evaluation session's cues are all 783, "unknown"; their classes were published afterwards as a MAT file of the same name.</summary>
     public static Recording AddTrueLabels(Recording recording)
     {
         EegEvent[] cues = [.. recording.Annotations.Where(e => e.Text == "783")];
-        if (cues.Length == 0) return recording;
+        if (cues.Length == 0)
+            return recording;
         string name = Path.ChangeExtension(Path.GetFileName(recording.Source), ".mat");
-        if ((Companions.Beside(recording.Source, name) ?? new[] { Path.Combine(FolderOf(recording), "true_labels", name) }.FirstOrDefault(File.Exists)) is not { } path)
+        if (
+            (
+                Companions.Beside(recording.Source, name)
+                ?? new[] { Path.Combine(FolderOf(recording), "true_labels", name) }.FirstOrDefault(File.Exists)
+            )
+            is not { } path
+        )
+        {
             return Unlabelled(recording, name);
+        }
 
         float[] classes = MatValue.Read(path, file => file.Field("classlabel")?.Floats() ?? []);
         return classes.Length == cues.Length
@@ -84,16 +128,24 @@ internal static partial class DatasetQuirks
     }
 
     private static Recording Labelled(Recording recording, string labelFile, IEnumerable<EegEvent?> events) =>
-        recording.With(recording.Content.From(labelFile) with { Annotations = [.. recording.Annotations, .. events.OfType<EegEvent>()] });
+        recording.With(
+            recording.Content.From(labelFile) with
+            {
+                Annotations = [.. recording.Annotations, .. events.OfType<EegEvent>()],
+            }
+        );
 
     private static Recording Unlabelled(Recording recording, string labelFile) =>
-        recording.With(recording.Content.Warn($"{labelFile} is not beside it, so it has no labels and serves for pretraining only."));
+        recording.With(
+            recording.Content.Warn($"{labelFile} is not beside it, so it has no labels and serves for pretraining only.")
+        );
 
     private static EegEvent? Span(double start, double end, string text) => end > start ? new(start, end - start, text) : null;
 
     private static double End(EegEvent span) => span.OnsetSeconds + span.DurationSeconds;
 
-    private static double Seconds(Recording recording) => recording.Segments[^1].OnsetSeconds + recording.Segments[^1].DurationSeconds;
+    private static double Seconds(Recording recording) =>
+        recording.Segments[^1].OnsetSeconds + recording.Segments[^1].DurationSeconds;
 
     private static string FolderOf(Recording recording) => Path.GetDirectoryName(Path.GetFullPath(recording.Source))!;
 

@@ -16,7 +16,8 @@ public sealed record DownloadOptions
 /// <summary>How far a download is.</summary>
 public sealed record DownloadProgress
 {
-    internal DownloadProgress(string file, int filesDone, int fileCount, long bytes) => (File, FilesDone, FileCount, Bytes) = (file, filesDone, fileCount, bytes);
+    internal DownloadProgress(string file, int filesDone, int fileCount, long bytes) =>
+        (File, FilesDone, FileCount, Bytes) = (file, filesDone, fileCount, bytes);
 
     /// <summary>The file in hand, relative to the data set's folder.</summary>
     public string File { get; }

@@ -57,11 +57,13 @@ public sealed class EegTask
     public static EegTask FromEvents(IReadOnlyDictionary<string, string> classOfEvent, double startSeconds, double endSeconds)
     {
         Check.That(classOfEvent.Count > 0, "at least 2", 0, "The number of classes");
-        return new(new(EventsName, [.. classOfEvent.Values.Distinct().Order(StringComparer.Ordinal)], endSeconds - startSeconds)
-        {
-            OffsetSeconds = startSeconds,
-            Events = classOfEvent.ToDictionary(),
-        });
+        return new(
+            new(EventsName, [.. classOfEvent.Values.Distinct().Order(StringComparer.Ordinal)], endSeconds - startSeconds)
+            {
+                OffsetSeconds = startSeconds,
+                Events = classOfEvent.ToDictionary(),
+            }
+        );
     }
 
     /// <summary>Gives every window of a file that file's class.</summary>
@@ -71,11 +73,13 @@ public sealed class EegTask
     /// <param name="windowSeconds">The length of the windows that each file is cut into.</param>
     /// <param name="column">The column of the labels. Rows with n/a there are left out.</param>
     /// <exception cref="EegDataException">The table cannot be read.</exception>
-    public static EegTask FromLabelTable(string path, double windowSeconds, string column = "label") => new(LabelTable.Read(path, column, windowSeconds, regression: false)) { Warnings = TextFile.EncodingWarnings(path) };
+    public static EegTask FromLabelTable(string path, double windowSeconds, string column = "label") =>
+        new(LabelTable.Read(path, column, windowSeconds, regression: false)) { Warnings = TextFile.EncodingWarnings(path) };
 
     /// <summary>As <see cref="FromLabelTable"/>, with each label a number to regress.</summary>
     /// <exception cref="EegDataException">The table cannot be read.</exception>
-    public static EegTask FromValueTable(string path, double windowSeconds, string column = "label") => new(LabelTable.Read(path, column, windowSeconds, regression: true)) { Warnings = TextFile.EncodingWarnings(path) };
+    public static EegTask FromValueTable(string path, double windowSeconds, string column = "label") =>
+        new(LabelTable.Read(path, column, windowSeconds, regression: true)) { Warnings = TextFile.EncodingWarnings(path) };
 
     /// <summary>Cuts and labels the task's windows.</summary>
     /// <exception cref="EegDataException">The corpus holds no example of the task.</exception>
@@ -83,5 +87,7 @@ public sealed class EegTask
 
     private static DatasetTask FindBenchmark(string name) =>
         DatasetTask.All.FirstOrDefault(task => task.Definition.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-        ?? throw new ArgumentException($"There is no task \"{name}\". Use one of {string.Join(", ", Names)}, or give events or a table of labels.");
+        ?? throw new ArgumentException(
+            $"There is no task \"{name}\". Use one of {string.Join(", ", Names)}, or give events or a table of labels."
+        );
 }

@@ -42,14 +42,20 @@ public sealed class ExampleSet : IReadOnlyList<Example>
     /// <exception cref="EegDataException">The data hold no example of that fold.</exception>
     public (ExampleSet Others, ExampleSet Test) Fold(int fold)
     {
-        var benchmark = Task.Benchmark ?? throw new ArgumentException("Only the tasks of known data sets have folds. Split by subject instead.");
+        var benchmark = Task.Benchmark
+            ?? throw new ArgumentException("Only the tasks of known data sets have folds. Split by subject instead.");
         Check.That(fold >= 0 && fold < benchmark.FoldCount, $"from 0 to {benchmark.FoldCount - 1}", fold);
-        var ranks = Subjects.Order(StringComparer.Ordinal).Index().ToDictionary(subject => subject.Item, subject => subject.Index);
+        var ranks = Subjects
+            .Order(StringComparer.Ordinal)
+            .Index()
+            .ToDictionary(subject => subject.Item, subject => subject.Index);
         bool IsTest(Example example) => benchmark.FoldOf(example.Window.Recording, ranks[example.Subject]) == fold;
         var test = Subset(IsTest);
         return test.Count > 0
             ? (Subset(example => !IsTest(example)), test)
-            : throw new EegDataException($"The data hold no example of fold {fold} of {Task.Name}. Prepare more of the data set, or choose another fold.");
+            : throw new EegDataException(
+                $"The data hold no example of fold {fold} of {Task.Name}. Prepare more of the data set, or choose another fold."
+            );
     }
 
     /// <inheritdoc/>
@@ -60,31 +66,48 @@ public sealed class ExampleSet : IReadOnlyList<Example>
     /// <summary>Renumbers the classes as another task numbers those of the same names.</summary>
     internal ExampleSet InTermsOf(EegTask other)
     {
-        if (Task.IsRegression) return this;
+        if (Task.IsRegression)
+            return this;
         int[] indices = [.. Task.Classes.Select(name => other.Classes.ToList().IndexOf(name))];
         return new(other, _examples.Select(example => example with { Target = indices[(int)example.Target] }), Warnings);
     }
 
     private DataSplit Split(int[] shares, int seed, Func<Example, string> groupOf, string unit)
     {
-        Check.That(shares[0] > 0 && shares.All(share => share >= 0), "above 0 for training and not negative", string.Join(':', shares), "The proportions");
+        Check.That(
+            shares[0] > 0 && shares.All(share => share >= 0),
+            "above 0 for training and not negative",
+            string.Join(':', shares),
+            "The proportions"
+        );
         var groups = _examples.GroupBy(groupOf).OrderBy(group => group.Key, StringComparer.Ordinal).ToArray();
         int parts = shares.Count(share => share > 0);
         if (groups.Length < parts)
         {
             throw new EegDataException(
-                $"A split of {string.Join(':', shares)} needs {parts} {unit}, but the data have {groups.Length}. " +
-                "Add data, split by recording, or give a part the share 0.");
+                $"A split of {string.Join(':', shares)} needs {parts} {unit}, but the data have {groups.Length}. "
+                    + "Add data, split by recording, or give a part the share 0."
+            );
         }
 
-        int[] sizes = [.. shares.Select(share => share == 0 ? 0 : Math.Max(1, (int)Math.Round(groups.Length * (double)share / shares.Sum())))];
-        while (sizes.Sum() > groups.Length) sizes[Array.IndexOf(sizes, sizes.Max())]--;
+        int[] sizes =
+        [
+            .. shares.Select(share =>
+                share == 0 ? 0 : Math.Max(1, (int)Math.Round(groups.Length * (double)share / shares.Sum()))
+            ),
+        ];
+        while (sizes.Sum() > groups.Length)
+            sizes[Array.IndexOf(sizes, sizes.Max())]--;
         sizes[0] += groups.Length - sizes.Sum();
 
         // Each part takes evenly spaced places in a row that is sorted by label, where a group has just one.
         Seeds.Random(seed).Shuffle(groups);
-        var ordered = groups.OrderBy(group => group.All(e => e.Target == group.First().Target) ? group.First().Target : double.NegativeInfinity);
-        var places = sizes.SelectMany((size, part) => Enumerable.Range(0, size).Select(i => (At: (i + 0.5) / size, Part: part))).OrderBy(p => p.At);
+        var ordered = groups.OrderBy(group =>
+            group.All(e => e.Target == group.First().Target) ? group.First().Target : double.NegativeInfinity
+        );
+        var places = sizes
+            .SelectMany((size, part) => Enumerable.Range(0, size).Select(i => (At: (i + 0.5) / size, Part: part)))
+            .OrderBy(p => p.At);
         var partOf = ordered.Zip(places).ToDictionary(pair => pair.First.Key, pair => pair.Second.Part);
 
         ExampleSet? Part(int part) => sizes[part] == 0 ? null : Subset(example => partOf[groupOf(example)] == part);

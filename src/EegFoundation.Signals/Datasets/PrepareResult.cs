@@ -49,9 +49,13 @@ public sealed class PrepareResult
 
     /// <summary>Everything in the output folder, provided that no file failed.</summary>
     /// <exception cref="EegDataException">A file failed. <see cref="PartialCorpus"/> has the others.</exception>
-    public Corpus Corpus => Files.Where(file => file.Error is not null).Select(file => file.Error).ToArray() is [_, ..] errors
-        ? throw new EegDataException($"{errors.Length} of {Files.Count} files could not be prepared:\n{string.Join('\n', errors.Take(10))}")
-        : PartialCorpus ?? throw new EegDataException("None of the files holds a signal. Give the folder with the recordings.");
+    public Corpus Corpus =>
+        Files.Where(file => file.Error is not null).Select(file => file.Error).ToArray() is [_, ..] errors
+            ? throw new EegDataException(
+                $"{errors.Length} of {Files.Count} files could not be prepared:\n{string.Join('\n', errors.Take(10))}"
+            )
+            : PartialCorpus
+                ?? throw new EegDataException("None of the files holds a signal. Give the folder with the recordings.");
 
     /// <summary>Everything in the output folder, whether or not files failed; null if that is nothing.</summary>
     public Corpus? PartialCorpus { get; }

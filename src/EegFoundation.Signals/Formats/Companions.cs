@@ -8,20 +8,25 @@ internal static class Companions
     {
         string stem = Path.GetFileNameWithoutExtension(header);
         string name = (named ?? "").Replace("$b", stem).Split('/', '\\')[^1].Trim();
-        if (Beside(header, name) is { } found) return found;
+        if (Beside(header, name) is { } found)
+            return found;
 
         string? own = Beside(header, stem + Path.GetExtension(name)) ?? Beside(header, stem + usualExtension);
-        if (own is not null && name.Length > 0) warnings.Add($"The header names {name}, which is not there; {Path.GetFileName(own)} was used.");
+        if (own is not null && name.Length > 0)
+            warnings.Add($"The header names {name}, which is not there; {Path.GetFileName(own)} was used.");
         return own;
     }
 
     /// <summary>A file in the same folder, in any letter case.</summary>
     public static string? Beside(string path, string name)
     {
-        string folder = Path.GetDirectoryName(Path.GetFullPath(path))!, exact = Path.Join(folder, name);
+        string folder = Path.GetDirectoryName(Path.GetFullPath(path))!,
+            exact = Path.Join(folder, name);
         return File.Exists(exact)
             ? exact
-            : Directory.EnumerateFiles(folder).FirstOrDefault(file => Path.GetFileName(file).Equals(name, StringComparison.OrdinalIgnoreCase));
+            : Directory
+                .EnumerateFiles(folder)
+                .FirstOrDefault(file => Path.GetFileName(file).Equals(name, StringComparison.OrdinalIgnoreCase));
     }
 
     public static EegDataException Missing(string header, string? named) =>

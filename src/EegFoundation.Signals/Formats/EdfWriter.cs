@@ -25,8 +25,14 @@ public static class EdfWriter
             throw Refused($"the annotation at {reserved.OnsetSeconds} s must not hold the control characters 0, 20 and 21");
 
         // One above the peak, so that no sample looks saturated.
-        double[] ranges = [.. recording.Signals.Select((_, index) => Math.Floor(recording.Read(index).Select(Math.Abs).Aggregate(MathF.Max)) + 1.0)];
-        if (!ranges.All(range => range < 1e7)) throw Refused("its samples must be finite and below 10,000,000");
+        double[] ranges =
+        [
+            .. recording.Signals.Select(
+                (_, index) => Math.Floor(recording.Read(index).Select(Math.Abs).Aggregate(MathF.Max)) + 1.0
+            ),
+        ];
+        if (!ranges.All(range => range < 1e7))
+            throw Refused("its samples must be finite and below 10,000,000");
 
         byte[][] annotations = AnnotationRecords(recording.Annotations, (int)Math.Round(seconds));
         int annotationSamples = (annotations.Max(bytes => bytes.Length) + 1) / 2;
@@ -41,7 +47,8 @@ public static class EdfWriter
                 foreach (var (signal, buffer) in buffers.Index())
                 {
                     reader.Read(signal, (long)record * buffer.Length, buffer);
-                    foreach (float value in buffer) writer.Write((short)Math.Round(value / ranges[signal] * DigitalLimit));
+                    foreach (float value in buffer)
+                        writer.Write((short)Math.Round(value / ranges[signal] * DigitalLimit));
                 }
 
                 writer.Write(text);
@@ -56,8 +63,15 @@ public static class EdfWriter
     {
         var byRecord = events.ToLookup(e => (int)Math.Clamp(e.OnsetSeconds, 0, records - 1));
         static string List(EegEvent e) =>
-            FormattableString.Invariant($"{e.OnsetSeconds:+0.#######;-0.#######}\u0015{e.DurationSeconds:0.#######}\u0014{e.Text}\u0014\0");
-        return [.. Enumerable.Range(0, records).Select(r => Encoding.UTF8.GetBytes($"+{r}\u0014\u0014\0" + string.Concat(byRecord[r].Select(List))))];
+            FormattableString.Invariant(
+                $"{e.OnsetSeconds:+0.#######;-0.#######}\u0015{e.DurationSeconds:0.#######}\u0014{e.Text}\u0014\0"
+            );
+        return
+        [
+            .. Enumerable
+                .Range(0, records)
+                .Select(r => Encoding.UTF8.GetBytes($"+{r}\u0014\u0014\0" + string.Concat(byRecord[r].Select(List)))),
+        ];
     }
 
     private static string Header(Recording recording, double[] ranges, int records, int annotationSamples)
@@ -65,17 +79,39 @@ public static class EdfWriter
         object[][] signals =
         [
             .. recording.Signals.Zip(ranges, (signal, range) =>
-                new object[] { signal.Label, "", signal.Unit ?? "", -range, range, -DigitalLimit, DigitalLimit, "", Math.Round(signal.SamplingRateHz), "" }),
+                new object[]
+                {
+                    signal.Label,
+                    "",
+                    signal.Unit ?? "",
+                    -range,
+                    range,
+                    -DigitalLimit,
+                    DigitalLimit,
+                    "",
+                    Math.Round(signal.SamplingRateHz),
+                    "",
+                }
+            ),
             ["EDF Annotations", "", "", -1, 1, short.MinValue, short.MaxValue, "", annotationSamples, ""],
         ];
         var start = recording.StartTime ?? new DateTime(1985, 1, 1);
         string date = recording.StartTime?.ToString("dd-MMM-yyyy", CultureInfo.InvariantCulture).ToUpperInvariant() ?? "X";
         (object Value, int Bytes)[] fields =
         [
-            (0, 8), ("X X X X", 80), ($"Startdate {date} X X X", 80), (start.ToString("dd.MM.yyHH.mm.ss", CultureInfo.InvariantCulture), 16),
-            (EdfHeader.BlockBytes * (signals.Length + 1), 8), ("EDF+C", 44), (records, 8), (1, 8), (signals.Length, 4),
+            (0, 8),
+            ("X X X X", 80),
+            ($"Startdate {date} X X X", 80),
+            (start.ToString("dd.MM.yyHH.mm.ss", CultureInfo.InvariantCulture), 16),
+            (EdfHeader.BlockBytes * (signals.Length + 1), 8),
+            ("EDF+C", 44),
+            (records, 8),
+            (1, 8),
+            (signals.Length, 4),
             .. EdfHeader.SignalFieldBytes.SelectMany((bytes, field) => signals.Select(signal => (signal[field], bytes))),
         ];
-        return string.Concat(fields.Select(field => Convert.ToString(field.Value, CultureInfo.InvariantCulture)!.PadRight(field.Bytes)));
+        return string.Concat(
+            fields.Select(field => Convert.ToString(field.Value, CultureInfo.InvariantCulture)!.PadRight(field.Bytes))
+        );
     }
 }

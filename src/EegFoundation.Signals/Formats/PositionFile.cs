@@ -11,8 +11,10 @@ public static partial class PositionFile
     private static readonly Dictionary<string, Func<string, FilePoints>> Readers = new(StringComparer.OrdinalIgnoreCase)
     {
         [".elc"] = ReadElc,
-        [".sfp"] = path => new(Rows(path, leading: 0, numbers: 3, (label, v) => FilePoint.Cartesian(label, v[0], v[1], v[2])), FilePoints.Xyz),
-        [".csd"] = path => new(Rows(path, leading: 0, numbers: 7, (label, v) => FilePoint.Cartesian(label, v[3], v[4], v[5])), FilePoints.Xyz),
+        [".sfp"] = path =>
+            new(Rows(path, leading: 0, numbers: 3, (label, v) => FilePoint.Cartesian(label, v[0], v[1], v[2])), FilePoints.Xyz),
+        [".csd"] = path =>
+            new(Rows(path, leading: 0, numbers: 7, (label, v) => FilePoint.Cartesian(label, v[3], v[4], v[5])), FilePoints.Xyz),
         [".loc"] = ReadLoc,
         [".locs"] = ReadLoc,
         [".eloc"] = ReadLoc,
@@ -20,8 +22,12 @@ public static partial class PositionFile
     };
 
     /// <summary>Whether a file is one of these: by its extension, or as a table with the columns name, x, y and z.</summary>
-    public static bool CanRead(string path) => Readers.ContainsKey(Path.GetExtension(path))
-        || (Path.GetExtension(path).ToLowerInvariant() is ".tsv" or ".csv" or ".txt" && TextTable.HasColumns(path, BidsPositions.Columns));
+    public static bool CanRead(string path) =>
+        Readers.ContainsKey(Path.GetExtension(path))
+        || (
+            Path.GetExtension(path).ToLowerInvariant() is ".tsv" or ".csv" or ".txt"
+            && TextTable.HasColumns(path, BidsPositions.Columns)
+        );
 
     /// <summary>Reads a file and brings its points into the head frame.</summary>
     /// <param name="path">The file.</param>
@@ -30,10 +36,21 @@ public static partial class PositionFile
     public static ElectrodePositions Read(string path, LengthUnit? unit = null)
     {
         var points = Readers.GetValueOrDefault(Path.GetExtension(path), BidsPositions.Read)(path);
-        if (points.Points.Count > Limits.Channels) throw Wrong(path, $"it has {points.Points.Count} points, over the limit of {Limits.Channels}");
-        if (points.Points.CountBy(point => point.Label).FirstOrDefault(c => c.Value > 1 && !c.Key.Equals("headshape", StringComparison.OrdinalIgnoreCase)).Key is { } twice)
+        if (points.Points.Count > Limits.Channels)
+            throw Wrong(path, $"it has {points.Points.Count} points, over the limit of {Limits.Channels}");
+        if (
+            points
+                .Points.CountBy(point => point.Label)
+                .FirstOrDefault(c => c.Value > 1 && !c.Key.Equals("headshape", StringComparison.OrdinalIgnoreCase))
+                .Key is
+            { } twice
+        )
+        {
             throw Wrong(path, $"\"{twice}\" is listed twice");
-        return HeadFrame.Place(points with { Warnings = TextFile.EncodingWarnings(path) }, unit, path) ?? throw Wrong(path, "it gives no electrode a position");
+        }
+
+        return HeadFrame.Place(points with { Warnings = TextFile.EncodingWarnings(path) }, unit, path)
+            ?? throw Wrong(path, "it gives no electrode a position");
     }
 
     private static FilePoints ReadLoc(string path) =>
@@ -47,9 +64,16 @@ public static partial class PositionFile
         {
             double?[] values = [.. cells.Take(leading).Concat(cells.TakeLast(numbers)).Select(Numbers.Parse)];
             if (cells.Length > leading + numbers && values.All(value => value is not null))
+            {
                 points.Add(point(string.Join(' ', cells[leading..^numbers]), [.. values.Select(value => value!.Value)]));
+            }
             else if (points.Count > 0 || cells.Count(cell => Numbers.Parse(cell) is not null) >= Math.Max(2, cells.Length - 2))
-                throw Wrong(path, $"line {line} should have a label and {leading + numbers} numbers, but is \"{string.Join(' ', cells)}\"");
+            {
+                throw Wrong(
+                    path,
+                    $"line {line} should have a label and {leading + numbers} numbers, but is \"{string.Join(' ', cells)}\""
+                );
+            }
         }
 
         return points;
@@ -62,16 +86,43 @@ public static partial class PositionFile
         foreach (var (line, cells) in Cells(path))
         {
             string first = cells[0].TrimEnd('=', ':').ToLowerInvariant();
-            if (first is "positions" or "labels" or "headshapepoints" or "polygons") section = first;
-            else if (first.Split('=') is [var key and ("unitposition" or "numberpositions" or "referencelabel" or "numberheadshapepoints" or "unitheadshapepoints" or "numberpolygons" or "typepolygons"), ..])
+            if (first is "positions" or "labels" or "headshapepoints" or "polygons")
+            {
+                section = first;
+            }
+            else if (
+                first.Split('=')
+                is [
+                    var key
+                    and (
+                        "unitposition"
+                        or "numberpositions"
+                        or "referencelabel"
+                        or "numberheadshapepoints"
+                        or "unitheadshapepoints"
+                        or "numberpolygons"
+                        or "typepolygons"
+                    ),
+                    ..,
+                ]
+            )
+            {
                 settings[key] = cells[^1].Split('=')[^1].ToLowerInvariant();
-            else if (section == "labels") labels.AddRange(cells);
-            else if (section == "positions") coordinates.Add(Coordinates(line, cells));
+            }
+            else if (section == "labels")
+            {
+                labels.AddRange(cells);
+            }
+            else if (section == "positions")
+            {
+                coordinates.Add(Coordinates(line, cells));
+            }
         }
 
-        double[] Coordinates(int line, string[] cells) => cells.TakeLast(3).Select(Numbers.Parse).ToArray() is [{ } x, { } y, { } z]
-            ? [x, y, z]
-            : throw Wrong(path, $"line {line} should end in three numbers, but is \"{string.Join(' ', cells)}\"");
+        double[] Coordinates(int line, string[] cells) =>
+            cells.TakeLast(3).Select(Numbers.Parse).ToArray() is [{ } x, { } y, { } z]
+                ? [x, y, z]
+                : throw Wrong(path, $"line {line} should end in three numbers, but is \"{string.Join(' ', cells)}\"");
 
         double stated = Numbers.Parse(settings.GetValueOrDefault("numberpositions")) ?? coordinates.Count;
         if (labels.Count != coordinates.Count || stated != coordinates.Count)
@@ -82,28 +133,43 @@ public static partial class PositionFile
         };
     }
 
-    private static FilePoints ReadBvef(string path) => new(
-        [
-            .. SafeXml.Parse(TextFile.Read(path), path).Children("Electrode").Select(electrode =>
-            {
-                string name = electrode.Text("Name") ?? throw Wrong(path, "an electrode has no Name");
-                double Number(string field) => Numbers.Parse(electrode.Text(field)) ?? throw Wrong(path, $"{field} of \"{name}\" is \"{electrode.Text(field)}\"");
-                return FilePoint.Spherical(name, Number("Radius"), Number("Theta"), Number("Phi"));
-            }),
-        ],
-        FilePoints.RadiusThetaPhi);
+    private static FilePoints ReadBvef(string path) =>
+        new(
+            [
+                .. SafeXml
+                    .Parse(TextFile.Read(path), path)
+                    .Children("Electrode")
+                    .Select(electrode =>
+                    {
+                        string name = electrode.Text("Name") ?? throw Wrong(path, "an electrode has no Name");
+                        double Number(string field) =>
+                            Numbers.Parse(electrode.Text(field))
+                            ?? throw Wrong(path, $"{field} of \"{name}\" is \"{electrode.Text(field)}\"");
+                        return FilePoint.Spherical(name, Number("Radius"), Number("Theta"), Number("Phi"));
+                    }),
+            ],
+            FilePoints.RadiusThetaPhi
+        );
 
     /// <summary>Commas separate cells only in a line that nothing else separates; otherwise they are decimal commas.</summary>
     private static IEnumerable<(int Line, string[] Cells)> Cells(string path) =>
         from line in TextFile.Lines(path).Index()
         let text = line.Item.Trim()
         where !Comment().IsMatch(text)
-        let cells = Blanks().Split(text.Contains(';') || text.Split(',').Length < 4 || text.Split(',').Any(cell => Blanks().IsMatch(cell.Trim())) ? text : text.Replace(',', ' '))
-            .Select(cell => cell is ['"', .. var inner, '"'] ? inner : cell).Where(cell => cell.Length > 0).ToArray()
+        let cells = Blanks()
+            .Split(
+                text.Contains(';') || text.Split(',').Length < 4 || text.Split(',').Any(cell => Blanks().IsMatch(cell.Trim()))
+                    ? text
+                    : text.Replace(',', ' ')
+            )
+            .Select(cell => cell is ['"', .. var inner, '"'] ? inner : cell)
+            .Where(cell => cell.Length > 0)
+            .ToArray()
         where cells.Length > 0
         select (line.Index + 1, cells);
 
-    private static EegDataException Wrong(string path, string cause) => new($"{path} cannot be read as electrode positions: {cause}. Correct it or export it again.");
+    private static EegDataException Wrong(string path, string cause) =>
+        new($"{path} cannot be read as electrode positions: {cause}. Correct it or export it again.");
 
     [GeneratedRegex(@"^(#|%|//)")]
     private static partial Regex Comment();

@@ -14,16 +14,29 @@ public static class RecordingFolder
     /// <exception cref="EegDataException">The folder does not exist.</exception>
     public static IReadOnlyList<string> Find(string folder, ReadOptions? options = null)
     {
-        if (!Directory.Exists(folder)) throw new EegDataException($"{folder} does not exist. Check the path.");
+        if (!Directory.Exists(folder))
+            throw new EegDataException($"{folder} does not exist. Check the path.");
         var files = new FileSystemEnumerable<string>(
             Path.GetFullPath(folder),
             (ref entry) => entry.ToFullPath(),
-            new() { RecurseSubdirectories = true, IgnoreInaccessible = false, MaxRecursionDepth = Limits.Nesting })
+            new()
+            {
+                RecurseSubdirectories = true,
+                IgnoreInaccessible = false,
+                MaxRecursionDepth = Limits.Nesting,
+            }
+        )
         {
             ShouldIncludePredicate = (ref entry) => !entry.IsDirectory,
-            ShouldRecursePredicate = (ref entry) => !LinksToAncestor(entry.ToFullPath()) && !IsBesideBidsSubjects(entry.ToFullPath()),
+            ShouldRecursePredicate = (ref entry) =>
+                !LinksToAncestor(entry.ToFullPath()) && !IsBesideBidsSubjects(entry.ToFullPath()),
         };
-        return [.. files.Where(path => !IsBidsSidecar(path) && RecordingFormats.IsRecording(path, options ?? new())).Order(StringComparer.Ordinal)];
+        return
+        [
+            .. files
+                .Where(path => !IsBidsSidecar(path) && RecordingFormats.IsRecording(path, options ?? new()))
+                .Order(StringComparer.Ordinal),
+        ];
     }
 
     /// <summary>Derivatives and source data would repeat the recordings.</summary>
@@ -35,12 +48,17 @@ public static class RecordingFolder
         string? folder = Path.GetDirectoryName(path);
         for (int level = 0; level < 4 && folder is not null; level++, folder = Path.GetDirectoryName(folder))
         {
-            if (BidsPath.IsRoot(folder)) return BidsPath.Of(path) is null;
+            if (BidsPath.IsRoot(folder))
+                return BidsPath.Of(path) is null;
         }
 
         return false;
     }
 
-    private static bool LinksToAncestor(string folder) => Directory.ResolveLinkTarget(folder, returnFinalTarget: true) is { } target
-        && folder.StartsWith(Path.TrimEndingDirectorySeparator(target.FullName) + Path.DirectorySeparatorChar, StringComparison.Ordinal);
+    private static bool LinksToAncestor(string folder) =>
+        Directory.ResolveLinkTarget(folder, returnFinalTarget: true) is { } target
+        && folder.StartsWith(
+            Path.TrimEndingDirectorySeparator(target.FullName) + Path.DirectorySeparatorChar,
+            StringComparison.Ordinal
+        );
 }

@@ -18,7 +18,8 @@ internal sealed class SampleTimes
     public SampleTimes(IReadOnlyList<double> times)
     {
         _times = times;
-        if (times.Count < 2) return;
+        if (times.Count < 2)
+            return;
         double[] steps = [.. times.Skip(1).Select((time, i) => time - times[i])];
         double median = steps.Median();
         bool isRegular = median > 0 && steps.Percentile(10) > median / 2;
@@ -26,9 +27,12 @@ internal sealed class SampleTimes
         double period = isRegular
             ? steps.Where(step => Math.Abs(step / median - 1) <= 0.5).DefaultIfEmpty(median).Average()
             : times.Skip(span).Select((time, i) => (time - times[i]) / span).Median();
-        if (!(period > 0)) return;
+        if (!(period > 0))
+            return;
 
-        double jitter = isRegular ? 4 * steps.Select(step => Math.Abs(step - median)).Median() : 0.75 * (steps.Chunk(LongestBurst).Select(some => some.Max()).Median() - period);
+        double jitter = isRegular
+            ? 4 * steps.Select(step => Math.Abs(step - median)).Median()
+            : 0.75 * (steps.Chunk(LongestBurst).Select(some => some.Max()).Median() - period);
         FindGaps(steps, period, Math.Max(0.6 * period, jitter));
 
         // Least squares within each segment; the longer ones know the slope far better.
@@ -76,18 +80,27 @@ internal sealed class SampleTimes
         return seconds =>
         {
             int index = Math.Max(0, Array.BinarySearch(firsts, seconds) is var found && found >= 0 ? found : ~found - 1);
-            double onset = segments[index].OnsetSeconds + (lines[index].Step > 0 ? (seconds - lines[index].Start) / lines[index].Step / rate : seconds - firsts[index]);
+            double onset =
+                segments[index].OnsetSeconds
+                + (lines[index].Step > 0 ? (seconds - lines[index].Start) / lines[index].Step / rate : seconds - firsts[index]);
 
             // An event within a gap must not slide into the next segment.
-            return index + 1 < segments.Length ? Math.Min(onset, segments[index].OnsetSeconds + segments[index].DurationSeconds - 1 / rate) : onset;
+            return index + 1 < segments.Length
+                ? Math.Min(onset, segments[index].OnsetSeconds + segments[index].DurationSeconds - 1 / rate)
+                : onset;
         };
     }
 
     /// <summary>A segment's times after the first timestamp as a line over its samples; NaN for a single sample.</summary>
     private (double Start, double Step) Line(int segment)
     {
-        double[] times = [.. Enumerable.Range(_starts[segment], EndOf(segment) - _starts[segment]).Select(i => _times[i] - _times[0])];
-        return times.Length < 2 ? (double.NaN, double.NaN) : MathNet.Numerics.Fit.Line([.. times.Select((_, i) => (double)i)], times);
+        double[] times =
+        [
+            .. Enumerable.Range(_starts[segment], EndOf(segment) - _starts[segment]).Select(i => _times[i] - _times[0]),
+        ];
+        return times.Length < 2
+            ? (double.NaN, double.NaN)
+            : MathNet.Numerics.Fit.Line([.. times.Select((_, i) => (double)i)], times);
     }
 
     private int EndOf(int segment) => segment + 1 < _starts.Count ? _starts[segment + 1] : _times.Count;
@@ -98,9 +111,17 @@ internal sealed class SampleTimes
         for (int i = 1; i < _times.Count; i++)
         {
             bool back = steps[i - 1] < -LongestBurst * period;
-            if (back) FirstStepBack ??= i;
-            if (back || (steps[i - 1] > period + tolerance
-                && Earliest(i, Math.Min(_times.Count, i + LongestBurst)) - Earliest(Math.Max(_starts[^1], i - LongestBurst), i) > tolerance))
+            if (back)
+                FirstStepBack ??= i;
+            if (
+                back
+                || (
+                    steps[i - 1] > period + tolerance
+                    && Earliest(i, Math.Min(_times.Count, i + LongestBurst))
+                        - Earliest(Math.Max(_starts[^1], i - LongestBurst), i)
+                        > tolerance
+                )
+            )
             {
                 _starts.Add(i);
             }

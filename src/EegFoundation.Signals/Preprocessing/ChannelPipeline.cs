@@ -26,22 +26,42 @@ internal sealed class ChannelPipeline
     /// <param name="resampler">From the signal's rate to the recipe's.</param>
     /// <param name="filter">At the recipe's rate.</param>
     public ChannelPipeline(
-        ISampleReader reader, int signal, SampleRange stored, long outputCount, float mean, SampleRanges faults, Resampler resampler, FirFilter filter)
+        ISampleReader reader,
+        int signal,
+        SampleRange stored,
+        long outputCount,
+        float mean,
+        SampleRanges faults,
+        Resampler resampler,
+        FirFilter filter
+    )
     {
-        (_signal, _stored, _outputs, Mean, _faults, _resampler, _filter) = (signal, stored, new(0, outputCount), mean, faults, resampler, filter);
+        (_signal, _stored, _outputs, Mean, _faults, _resampler, _filter) = (
+            signal,
+            stored,
+            new(0, outputCount),
+            mean,
+            faults,
+            resampler,
+            filter
+        );
         float? SampleAt(long index)
         {
-            if (index < 0 || index >= stored.Length) return null;
+            if (index < 0 || index >= stored.Length)
+                return null;
             Span<float> one = [0];
             reader.Read(signal, stored.Start + index, one);
             return one[0];
         }
 
-        _bridgeEnds = faults.All.ToDictionary(fault => fault.Start, fault =>
-        {
-            var (before, after) = (SampleAt(fault.Start - 1), SampleAt(fault.End));
-            return (before ?? after ?? mean, after ?? before ?? mean);
-        });
+        _bridgeEnds = faults.All.ToDictionary(
+            fault => fault.Start,
+            fault =>
+            {
+                var (before, after) = (SampleAt(fault.Start - 1), SampleAt(fault.End));
+                return (before ?? after ?? mean, after ?? before ?? mean);
+            }
+        );
     }
 
     /// <summary>Removed before resampling, because the phases' unequal gains would turn an amplifier's offset into ripple.</summary>
@@ -62,7 +82,8 @@ internal sealed class ChannelPipeline
         var input = fetched.AsSpan(0, (int)wanted.Length);
         var real = input[wanted.Locate(present)];
         Bridge(real, present);
-        foreach (ref float value in real) value -= Mean;
+        foreach (ref float value in real)
+            value -= Mean;
         Reflect(input, wanted.Locate(present));
 
         var widened = output.Widen(_filter.Margin);
@@ -98,8 +119,11 @@ internal sealed class ChannelPipeline
     /// <summary>Extends a signal past its ends by point reflection, and with zeros where it is too short for that, as MNE does.</summary>
     private static void Reflect(Span<float> buffer, Range real)
     {
-        int first = real.Start.Value, last = real.End.Value - 1;
-        for (int k = 1; k <= first; k++) buffer[first - k] = first + k <= last ? 2 * buffer[first] - buffer[first + k] : 0;
-        for (int k = 1; last + k < buffer.Length; k++) buffer[last + k] = last - k >= first ? 2 * buffer[last] - buffer[last - k] : 0;
+        int first = real.Start.Value,
+            last = real.End.Value - 1;
+        for (int k = 1; k <= first; k++)
+            buffer[first - k] = first + k <= last ? 2 * buffer[first] - buffer[first + k] : 0;
+        for (int k = 1; last + k < buffer.Length; k++)
+            buffer[last + k] = last - k >= first ? 2 * buffer[last] - buffer[last - k] : 0;
     }
 }

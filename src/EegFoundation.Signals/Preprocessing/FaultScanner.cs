@@ -11,7 +11,9 @@ internal sealed class FaultScanner(Signal signal)
     private const float SmallestMicrovolts = 0.5f;
 
     private readonly long _flatSamples = Math.Max(8, (long)Math.Ceiling(FlatSeconds * signal.SamplingRateHz));
-    private readonly long _saturatedSamples = signal.LimitsMeanMissing ? 1 : Math.Max(3, (long)Math.Ceiling(SaturatedSeconds * signal.SamplingRateHz));
+    private readonly long _saturatedSamples = signal.LimitsMeanMissing
+        ? 1
+        : Math.Max(3, (long)Math.Ceiling(SaturatedSeconds * signal.SamplingRateHz));
     private readonly long _secondSamples = Math.Max(8, (long)Math.Round(signal.SamplingRateHz));
     private readonly List<(FaultKind Kind, SampleRange Range)> _faults = [];
 
@@ -39,7 +41,8 @@ internal sealed class FaultScanner(Signal signal)
             float value = float.IsFinite(sample) ? sample : float.PositiveInfinity;
             if (value != _runValue)
             {
-                if (_position - _runStart >= Math.Min(3, _saturatedSamples) || float.IsInfinity(_runValue)) EndRun();
+                if (_position - _runStart >= Math.Min(3, _saturatedSamples) || float.IsInfinity(_runValue))
+                    EndRun();
                 (_runStart, _runValue) = (_position, value);
             }
 
@@ -53,7 +56,8 @@ internal sealed class FaultScanner(Signal signal)
                 _secondSum += value;
             }
 
-            if (++_position - _secondStart == _secondSamples) EndSecond();
+            if (++_position - _secondStart == _secondSamples)
+                EndSecond();
         }
     }
 
@@ -61,26 +65,39 @@ internal sealed class FaultScanner(Signal signal)
     {
         EndRun();
         EndSecond();
-        if (_tinySeconds > _livelySeconds / 2.0) return [(FaultKind.Implausible, new(0, _position))];
-        return [.. _faults.GroupBy(f => f.Kind, f => f.Range).SelectMany(same => new SampleRanges(same).All.Select(range => (same.Key, range)))];
+        if (_tinySeconds > _livelySeconds / 2.0)
+            return [(FaultKind.Implausible, new(0, _position))];
+        return
+        [
+            .. _faults
+                .GroupBy(f => f.Kind, f => f.Range)
+                .SelectMany(same => new SampleRanges(same).All.Select(range => (same.Key, range))),
+        ];
     }
 
     private void EndRun()
     {
         var run = new SampleRange(_runStart, _position);
         bool atLimit = signal.Limits is var (low, high) && (_runValue <= low || _runValue >= high);
-        if (float.IsInfinity(_runValue)) _faults.Add((FaultKind.Missing, run));
-        else if (atLimit && run.Length >= _saturatedSamples) _faults.Add((FaultKind.Saturated, run));
-        else if (run.Length >= _flatSamples) _faults.Add((FaultKind.Flat, run));
+        if (float.IsInfinity(_runValue))
+            _faults.Add((FaultKind.Missing, run));
+        else if (atLimit && run.Length >= _saturatedSamples)
+            _faults.Add((FaultKind.Saturated, run));
+        else if (run.Length >= _flatSamples)
+            _faults.Add((FaultKind.Flat, run));
     }
 
     private void EndSecond()
     {
         float span = _high - _low;
-        if (span > LargestMicrovolts) _faults.Add((FaultKind.Implausible, new(_secondStart, _position)));
-        else (_sum, _summed) = (_sum + _secondSum, _summed + _position - _secondStart - _secondMissing);
-        if (span > 0) _livelySeconds++;
-        if (span is > 0 and < SmallestMicrovolts) _tinySeconds++;
+        if (span > LargestMicrovolts)
+            _faults.Add((FaultKind.Implausible, new(_secondStart, _position)));
+        else
+            (_sum, _summed) = (_sum + _secondSum, _summed + _position - _secondStart - _secondMissing);
+        if (span > 0)
+            _livelySeconds++;
+        if (span is > 0 and < SmallestMicrovolts)
+            _tinySeconds++;
         (_secondStart, _low, _high, _secondSum, _secondMissing) = (_position, float.MaxValue, float.MinValue, 0, 0);
     }
 }

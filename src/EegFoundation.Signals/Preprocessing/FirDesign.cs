@@ -20,8 +20,10 @@ internal static class FirDesign
     public static double[] BandPass(double? lowHz, double? highHz, double rate)
     {
         double[] kernel = [1];
-        if (highHz is { } high) kernel = Edge(high, high + Math.Min(Math.Max(high / 4, 2), rate / 2 - high), rate);
-        if (lowHz is { } low) kernel = AddCentred(kernel, Edge(low - Math.Min(Math.Max(low / 4, 2), low), low, rate), -1);
+        if (highHz is { } high)
+            kernel = Edge(high, high + Math.Min(Math.Max(high / 4, 2), rate / 2 - high), rate);
+        if (lowHz is { } low)
+            kernel = AddCentred(kernel, Edge(low - Math.Min(Math.Max(low / 4, 2), low), low, rate), -1);
         return kernel;
     }
 
@@ -43,7 +45,8 @@ internal static class FirDesign
     /// <summary>The anti-aliasing filter of <c>scipy.signal.resample_poly</c>: ten zero crossings a side, Kaiser β = 5.</summary>
     public static double[] AntiAliasing(int up, int down)
     {
-        int slower = Math.Max(up, down), half = 10 * slower;
+        int slower = Math.Max(up, down),
+            half = 10 * slower;
         double Kaiser(int i) => SpecialFunctions.BesselI0(5 * Math.Sqrt(1 - Math.Pow((i - half) / (double)half, 2)));
         return LowPass(0.5 / slower, [.. Enumerable.Range(0, 2 * half + 1).Select(Kaiser)]);
     }
@@ -71,7 +74,8 @@ internal static class FirDesign
     {
         double[] sum = new double[Math.Max(first.Length, second.Length)];
         first.CopyTo(sum, (sum.Length - first.Length) / 2);
-        for (int i = 0; i < second.Length; i++) sum[(sum.Length - second.Length) / 2 + i] += weight * second[i];
+        for (int i = 0; i < second.Length; i++)
+            sum[(sum.Length - second.Length) / 2 + i] += weight * second[i];
         return sum;
     }
 
@@ -80,7 +84,8 @@ internal static class FirDesign
         double[] result = new double[first.Length + second.Length - 1];
         for (int i = 0; i < first.Length; i++)
         {
-            for (int j = 0; j < second.Length; j++) result[i + j] += first[i] * second[j];
+            for (int j = 0; j < second.Length; j++)
+                result[i + j] += first[i] * second[j];
         }
 
         return result;

@@ -17,16 +17,21 @@ internal sealed class FirFilter(double[] kernel)
         ArgumentOutOfRangeException.ThrowIfLessThan(withMargins.Length, output.Length + 2 * Margin);
         ref float input = ref MemoryMarshal.GetReference(withMargins);
         float[] taps = _taps;
-        int width = Vector<float>.Count, done = 0;
+        int width = Vector<float>.Count,
+            done = 0;
 
         // Four independent sums hide the latency of the multiply-add.
         for (; done + 4 * width <= output.Length; done += 4 * width)
         {
-            Vector<float> a = default, b = default, c = default, d = default;
+            Vector<float> a = default,
+                b = default,
+                c = default,
+                d = default;
             for (int k = 0; k < taps.Length; k++)
             {
                 var tap = new Vector<float>(taps[k]);
-                nuint at = (nuint)(done + k), step = (nuint)width;
+                nuint at = (nuint)(done + k),
+                    step = (nuint)width;
                 a = Vector.MultiplyAddEstimate(tap, Vector.LoadUnsafe(ref input, at), a);
                 b = Vector.MultiplyAddEstimate(tap, Vector.LoadUnsafe(ref input, at + step), b);
                 c = Vector.MultiplyAddEstimate(tap, Vector.LoadUnsafe(ref input, at + 2 * step), c);
@@ -42,7 +47,8 @@ internal sealed class FirFilter(double[] kernel)
         for (; done < output.Length; done++)
         {
             float sum = 0;
-            for (int k = 0; k < taps.Length; k++) sum = float.MultiplyAddEstimate(taps[k], withMargins[done + k], sum);
+            for (int k = 0; k < taps.Length; k++)
+                sum = float.MultiplyAddEstimate(taps[k], withMargins[done + k], sum);
             output[done] = sum;
         }
     }

@@ -11,7 +11,8 @@ internal interface IFrameReader : IDisposable
 }
 
 /// <summary>Computes prepared samples from the raw recording: each channel's pipeline, then reference and scale.</summary>
-internal sealed class PipelineReader(ISampleReader raw, PreparedRecording recording, IReadOnlyList<ChannelPipeline[]> pipelines) : IFrameReader
+internal sealed class PipelineReader(ISampleReader raw, PreparedRecording recording, IReadOnlyList<ChannelPipeline[]> pipelines)
+    : IFrameReader
 {
     private const int ValuesPerBlock = 1 << 20;
 
@@ -44,7 +45,8 @@ internal sealed class PipelineReader(ISampleReader raw, PreparedRecording record
             pipeline.Compute(fetched[channel], local, row.Span);
             if (recording.Recipe.HighPassHz is null)
             {
-                foreach (ref float value in row.Span) value += pipeline.Mean;
+                foreach (ref float value in row.Span)
+                    value += pipeline.Mean;
             }
 
             ClearFaults(channel, block, row.Span);
@@ -52,12 +54,14 @@ internal sealed class PipelineReader(ISampleReader raw, PreparedRecording record
 
         // Referencing commutes with the filters. It comes after them so that a channel which drops out of the
         // average takes no amplifier offset with it.
-        if (recording.Recipe.Referencing == Referencing.Average) SubtractAverage(rows, block);
+        if (recording.Recipe.Referencing == Referencing.Average)
+            SubtractAverage(rows, block);
 
         float scale = (float)(1 / recording.Recipe.MicrovoltsPerUnit);
         for (int sample = 0; sample < length; sample++)
         {
-            for (int channel = 0; channel < _channels; channel++) frames[sample * _channels + channel] = rows[channel * length + sample] * scale;
+            for (int channel = 0; channel < _channels; channel++)
+                frames[sample * _channels + channel] = rows[channel * length + sample] * scale;
         }
 
         ArrayPool<float>.Shared.Return(rows);
@@ -71,24 +75,29 @@ internal sealed class PipelineReader(ISampleReader raw, PreparedRecording record
         int[] faulty = new int[length];
         foreach (int channel in referential)
         {
-            for (int i = 0; i < length; i++) average[i] += rows[channel * length + i];
+            for (int i = 0; i < length; i++)
+                average[i] += rows[channel * length + i];
             foreach (var fault in recording.FaultyRanges[channel].Overlapping(block))
             {
-                foreach (ref int count in faulty.AsSpan(block.Locate(fault.Within(block)))) count++;
+                foreach (ref int count in faulty.AsSpan(block.Locate(fault.Within(block))))
+                    count++;
             }
         }
 
-        for (int i = 0; i < length; i++) average[i] = referential.Length - faulty[i] is > 1 and var sound ? average[i] / sound : 0;
+        for (int i = 0; i < length; i++)
+            average[i] = referential.Length - faulty[i] is > 1 and var sound ? average[i] / sound : 0;
         foreach (int channel in referential)
         {
             var row = rows.AsSpan(channel * length, length);
-            for (int i = 0; i < length; i++) row[i] -= average[i];
+            for (int i = 0; i < length; i++)
+                row[i] -= average[i];
             ClearFaults(channel, block, row);
         }
     }
 
     private void ClearFaults(int channel, SampleRange block, Span<float> row)
     {
-        foreach (var fault in recording.FaultyRanges[channel].Overlapping(block)) row[block.Locate(fault.Within(block))].Clear();
+        foreach (var fault in recording.FaultyRanges[channel].Overlapping(block))
+            row[block.Locate(fault.Within(block))].Clear();
     }
 }

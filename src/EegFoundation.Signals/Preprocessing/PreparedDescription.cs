@@ -7,7 +7,12 @@ namespace EegFoundation.Signals.Preprocessing;
 internal sealed record SourceStamp(long Bytes, long ModifiedUtcTicks, string Sha256);
 
 /// <summary>Everything about a prepared recording but its samples.</summary>
-internal sealed record PreparedDescription(string Source, Recipe Recipe, ChannelReport Channels, IReadOnlyList<PreparedSegment> Segments)
+internal sealed record PreparedDescription(
+    string Source,
+    Recipe Recipe,
+    ChannelReport Channels,
+    IReadOnlyList<PreparedSegment> Segments
+)
 {
     public required string Subject { get; init; }
 

@@ -16,7 +16,10 @@ public sealed class PreparedRecording
     {
         (Description, _openReader) = (description, openReader);
         _segmentStarts = [.. Segments.Select(segment => segment.StartSample)];
-        var faults = Faults.ToLookup(fault => fault.Channel, fault => new SampleRange(fault.StartSample, fault.StartSample + fault.SampleCount));
+        var faults = Faults.ToLookup(
+            fault => fault.Channel,
+            fault => new SampleRange(fault.StartSample, fault.StartSample + fault.SampleCount)
+        );
         FaultyRanges = [.. Montage.Select((_, channel) => new SampleRanges(faults[channel]))];
     }
 
@@ -71,10 +74,12 @@ public sealed class PreparedRecording
         ArgumentOutOfRangeException.ThrowIfGreaterThan(startSample, SampleCount - sampleCount);
         float[] frames = new float[checked(sampleCount * Montage.Count)];
         using var reader = OpenReader();
-        if (sampleCount > 0) reader.Read(startSample, frames);
+        if (sampleCount > 0)
+            reader.Read(startSample, frames);
 
         float[][] channels = [.. Montage.Select(_ => new float[sampleCount])];
-        for (int i = 0; i < frames.Length; i++) channels[i % channels.Length][i / channels.Length] = frames[i];
+        for (int i = 0; i < frames.Length; i++)
+            channels[i % channels.Length][i / channels.Length] = frames[i];
         return channels;
     }
 
@@ -83,13 +88,15 @@ public sealed class PreparedRecording
     /// <param name="strideSeconds">From one start to the next; by default their length.</param>
     public IReadOnlyList<Window> Windows(double seconds, double? strideSeconds = null)
     {
-        int length = ToSamples(seconds, nameof(seconds)), stride = ToSamples(strideSeconds ?? seconds, nameof(strideSeconds));
+        int length = ToSamples(seconds, nameof(seconds)),
+            stride = ToSamples(strideSeconds ?? seconds, nameof(strideSeconds));
         var windows = new List<Window>();
         foreach (var segment in Segments)
         {
             for (long start = segment.StartSample; start + length <= segment.Range.End; start += stride)
             {
-                if (new Window(this, start, length) is { HasSignal: true } window) windows.Add(window);
+                if (new Window(this, start, length) is { HasSignal: true } window)
+                    windows.Add(window);
             }
         }
 
@@ -116,7 +123,8 @@ public sealed class PreparedRecording
 
     internal PreparedRecording With(PreparedDescription description) => new(description, _openReader);
 
-    internal int SegmentIndexOf(long sample) => Array.BinarySearch(_segmentStarts, sample) is var index && index >= 0 ? index : ~index - 1;
+    internal int SegmentIndexOf(long sample) =>
+        Array.BinarySearch(_segmentStarts, sample) is var index && index >= 0 ? index : ~index - 1;
 
     private int ToSamples(double seconds, string name)
     {

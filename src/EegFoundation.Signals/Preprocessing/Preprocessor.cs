@@ -26,7 +26,10 @@ internal sealed class Preprocessor
         _channels = Select(recording, selection);
         _signals = [.. _channels.Kept.Select(kept => recording.Signals[kept.Index])];
         _filter = new(FirDesign.For(recipe));
-        _resamplers = _signals.Select(s => s.SamplingRateHz).Distinct().ToDictionary(rate => rate, rate => new Resampler(rate, recipe.SamplingRateHz));
+        _resamplers = _signals
+            .Select(s => s.SamplingRateHz)
+            .Distinct()
+            .ToDictionary(rate => rate, rate => new Resampler(rate, recipe.SamplingRateHz));
 
         using var reader = recording.OpenReader();
         double storedSeconds = 0;
@@ -38,14 +41,26 @@ internal sealed class Preprocessor
     }
 
     private bool UsesRecordedPositions =>
-        _recording.Positions?.Electrodes.IntersectBy(_channels.Montage.Select(c => c.Electrode.Position), e => e.Position).Any() == true;
+        _recording.Positions?.Electrodes.IntersectBy(_channels.Montage.Select(c => c.Electrode.Position), e => e.Position).Any()
+        == true;
 
     public static ChannelReport Select(Recording recording, ChannelSelection selection)
     {
-        var positions = (recording.Positions?.Electrodes ?? []).DistinctBy(e => e.Name, StringComparer.OrdinalIgnoreCase)
+        var positions = (recording.Positions?.Electrodes ?? [])
+            .DistinctBy(e => e.Name, StringComparer.OrdinalIgnoreCase)
             .ToDictionary(e => e.Name, e => (HeadPosition?)e.Position, StringComparer.OrdinalIgnoreCase);
         return selection.Apply(
-            [.. recording.Signals.Select(s => new ChannelFacts(s.Label, s.Kind, positions.GetValueOrDefault(s.Label), s.Unusable, WhyUnfit(s)))], recording.Source);
+            [
+                .. recording.Signals.Select(s => new ChannelFacts(
+                    s.Label,
+                    s.Kind,
+                    positions.GetValueOrDefault(s.Label),
+                    s.Unusable,
+                    WhyUnfit(s)
+                )),
+            ],
+            recording.Source
+        );
     }
 
     public PreparedRecording Describe()
@@ -60,8 +75,12 @@ internal sealed class Preprocessor
             Warnings =
             [
                 .. _recording.Warnings,
-                .. unitless.Length > 0 ? [$"No unit is stated for {Wording.Some(unitless)}; microvolts were assumed."] : Array.Empty<string>(),
-                .. UsesRecordedPositions ? [$"The recording's own positions are used, {_recording.Positions!.Method}."] : Array.Empty<string>(),
+                .. unitless.Length > 0
+                    ? [$"No unit is stated for {Wording.Some(unitless)}; microvolts were assumed."]
+                    : Array.Empty<string>(),
+                .. UsesRecordedPositions
+                    ? [$"The recording's own positions are used, {_recording.Positions!.Method}."]
+                    : Array.Empty<string>(),
                 .. _faults.GroupBy(fault => fault.Kind).Select(DescribeFaults),
             ],
         };
@@ -69,8 +88,9 @@ internal sealed class Preprocessor
         if (prepared.FaultyRanges.All(faulty => faulty.Length >= UnusableShare * prepared.SampleCount))
         {
             throw new EegDataException(
-                $"{_recording.Source} has no usable signal. {string.Concat(_faults.GroupBy(f => f.Kind).Select(f => DescribeFaults(f) + " "))}" +
-                "If its header states the wrong unit, name the true one (--unit, or ReadOptions.Unit); otherwise leave the file out.");
+                $"{_recording.Source} has no usable signal. {string.Concat(_faults.GroupBy(f => f.Kind).Select(f => DescribeFaults(f) + " "))}"
+                    + "If its header states the wrong unit, name the true one (--unit, or ReadOptions.Unit); otherwise leave the file out."
+            );
         }
 
         return prepared;
@@ -79,13 +99,16 @@ internal sealed class Preprocessor
     private static string? WhyUnfit(Signal signal) =>
         signal.IsBad ? "marked as bad"
         : signal.Unit is not (null or Signal.Microvolts) ? $"its unit, {signal.Unit}, is not a voltage"
-        : signal.SamplingRateHz < SlowestHz ? FormattableString.Invariant($"sampled at {signal.SamplingRateHz:0.###} Hz, too slowly for EEG")
+        : signal.SamplingRateHz < SlowestHz
+            ? FormattableString.Invariant($"sampled at {signal.SamplingRateHz:0.###} Hz, too slowly for EEG")
         : null;
 
     private string DescribeFaults(IGrouping<FaultKind, SignalFault> faults)
     {
         string kind = faults.Key == FaultKind.Implausible ? "Implausible amplitude" : $"{faults.Key} signal";
-        double seconds = new SampleRanges(faults.Select(f => new SampleRange(f.StartSample, f.StartSample + f.SampleCount))).Length / _recipe.SamplingRateHz;
+        double seconds =
+            new SampleRanges(faults.Select(f => new SampleRange(f.StartSample, f.StartSample + f.SampleCount))).Length
+            / _recipe.SamplingRateHz;
         string channels = Wording.Some(faults.Select(fault => _signals[fault.Channel].Label).Distinct(), 4);
         return FormattableString.Invariant($"{kind} during {seconds:0.###} s is masked in {channels}.");
     }
@@ -97,25 +120,37 @@ internal sealed class Preprocessor
         SampleRange[] stored =
         [
             .. _signals.Select(s => new SampleRange(
-                (long)Math.Round(storedSeconds * s.SamplingRateHz), (long)Math.Round((storedSeconds + segment.DurationSeconds) * s.SamplingRateHz))),
+                (long)Math.Round(storedSeconds * s.SamplingRateHz),
+                (long)Math.Round((storedSeconds + segment.DurationSeconds) * s.SamplingRateHz)
+            )),
         ];
         FaultScanner[] scanners = [.. _signals.Select(signal => new FaultScanner(signal))];
         reader.ReadInSlices(
             [.. _channels.Kept.Zip(stored, (kept, range) => (kept.Index, range.Start, range.Length))],
-            (samples, channel) => scanners[channel].Add(samples));
+            (samples, channel) => scanners[channel].Add(samples)
+        );
 
         var pipelines = new ChannelPipeline[_signals.Length];
         foreach (var (channel, signal) in _signals.Index())
         {
             var faults = scanners[channel].Finish();
             pipelines[channel] = new(
-                reader, _channels.Kept[channel].Index, stored[channel], count, scanners[channel].Mean,
-                new(faults.Select(f => f.Range)), _resamplers[signal.SamplingRateHz], _filter);
+                reader,
+                _channels.Kept[channel].Index,
+                stored[channel],
+                count,
+                scanners[channel].Mean,
+                new(faults.Select(f => f.Range)),
+                _resamplers[signal.SamplingRateHz],
+                _filter
+            );
 
             double ratio = _recipe.SamplingRateHz / signal.SamplingRateHz;
             foreach (var (kind, native) in faults)
             {
-                var range = new SampleRange((long)(native.Start * ratio), (long)Math.Ceiling(native.End * ratio)).Within(new(0, count));
+                var range = new SampleRange((long)(native.Start * ratio), (long)Math.Ceiling(native.End * ratio)).Within(
+                    new(0, count)
+                );
                 _faults.Add(new(channel, kind, start + range.Start, range.Length));
             }
         }

@@ -20,15 +20,16 @@ public enum Referencing
 public sealed record Recipe
 {
     /// <summary>HEAR's Appendix I: average reference, 200 Hz, 1–75 Hz. Values are in units of 100 µV, as in LaBraM.</summary>
-    public static Recipe Hear { get; } = new()
-    {
-        Name = "hear",
-        SamplingRateHz = 200,
-        Referencing = Referencing.Average,
-        HighPassHz = 1,
-        LowPassHz = 75,
-        MicrovoltsPerUnit = 100,
-    };
+    public static Recipe Hear { get; } =
+        new()
+        {
+            Name = "hear",
+            SamplingRateHz = 200,
+            Referencing = Referencing.Average,
+            HighPassHz = 1,
+            LowPassHz = 75,
+            MicrovoltsPerUnit = 100,
+        };
 
     /// <summary>A name for people. Recipes that differ only in name are compatible.</summary>
     public required string Name { get; init; }
@@ -52,9 +53,10 @@ public sealed record Recipe
     public double MicrovoltsPerUnit { get; init; } = 1;
 
     /// <summary>The built-in recipe of a model family.</summary>
-    public static Recipe Named(string name) => name.Equals(Hear.Name, StringComparison.OrdinalIgnoreCase)
-        ? Hear
-        : throw new ArgumentException($"There is no recipe \"{name}\". Use {Hear.Name}.");
+    public static Recipe Named(string name) =>
+        name.Equals(Hear.Name, StringComparison.OrdinalIgnoreCase)
+            ? Hear
+            : throw new ArgumentException($"There is no recipe \"{name}\". Use {Hear.Name}.");
 
     /// <summary>
     /// Selects channels and scans them for faults, which reads the recording once. The result computes samples
@@ -65,8 +67,10 @@ public sealed record Recipe
         new Preprocessor(recording, this, channels ?? new()).Describe();
 
     /// <summary>The name and the steps in words.</summary>
-    public override string ToString() => FormattableString.Invariant(
-        $"{Name} ({SamplingRateHz} Hz, {(Referencing == Referencing.Average ? "average" : "recorded")} reference, pass band {HighPassHz ?? 0}-{LowPassHz ?? SamplingRateHz / 2} Hz, notch {NotchHz as object ?? "none"}, {MicrovoltsPerUnit} uV per unit)");
+    public override string ToString() =>
+        FormattableString.Invariant(
+            $"{Name} ({SamplingRateHz} Hz, {(Referencing == Referencing.Average ? "average" : "recorded")} reference, pass band {HighPassHz ?? 0}-{LowPassHz ?? SamplingRateHz / 2} Hz, notch {NotchHz as object ?? "none"}, {MicrovoltsPerUnit} uV per unit)"
+        );
 
     internal bool IsCompatibleWith(Recipe other) => this == other with { Name = Name };
 
@@ -76,7 +80,15 @@ public sealed record Recipe
         Check.Positive(MicrovoltsPerUnit);
         double nyquist = SamplingRateHz / 2;
         Check.That(LowPassHz is null || (LowPassHz > 0 && LowPassHz < nyquist), $"between 0 and {nyquist} Hz", LowPassHz);
-        Check.That(HighPassHz is null || (HighPassHz >= 0.01 && HighPassHz < (LowPassHz ?? nyquist)), $"between 0.01 and {LowPassHz ?? nyquist} Hz", HighPassHz);
-        Check.That(NotchHz is null || (NotchHz > 2 && FirDesign.NotchFits(NotchHz.Value, SamplingRateHz)), $"above 2 Hz and clearly below {nyquist} Hz", NotchHz);
+        Check.That(
+            HighPassHz is null || (HighPassHz >= 0.01 && HighPassHz < (LowPassHz ?? nyquist)),
+            $"between 0.01 and {LowPassHz ?? nyquist} Hz",
+            HighPassHz
+        );
+        Check.That(
+            NotchHz is null || (NotchHz > 2 && FirDesign.NotchFits(NotchHz.Value, SamplingRateHz)),
+            $"above 2 Hz and clearly below {nyquist} Hz",
+            NotchHz
+        );
     }
 }

@@ -25,8 +25,10 @@ internal sealed class SampleRanges
     {
         foreach (var range in ranges.OrderBy(r => r.Start))
         {
-            if (_ranges.Count > 0 && range.Start <= _ranges[^1].End) _ranges[^1] = new(_ranges[^1].Start, Math.Max(range.End, _ranges[^1].End));
-            else _ranges.Add(range);
+            if (_ranges.Count > 0 && range.Start <= _ranges[^1].End)
+                _ranges[^1] = new(_ranges[^1].Start, Math.Max(range.End, _ranges[^1].End));
+            else
+                _ranges.Add(range);
         }
     }
 
@@ -34,16 +36,19 @@ internal sealed class SampleRanges
 
     public long Length => _ranges.Sum(range => range.Length);
 
-    public bool Touches(SampleRange query) => FirstEndingAfter(query.Start) is var i && i < _ranges.Count && _ranges[i].Start < query.End;
+    public bool Touches(SampleRange query) =>
+        FirstEndingAfter(query.Start) is var i && i < _ranges.Count && _ranges[i].Start < query.End;
 
     public IEnumerable<SampleRange> Overlapping(SampleRange query)
     {
-        for (int i = FirstEndingAfter(query.Start); i < _ranges.Count && _ranges[i].Start < query.End; i++) yield return _ranges[i];
+        for (int i = FirstEndingAfter(query.Start); i < _ranges.Count && _ranges[i].Start < query.End; i++)
+            yield return _ranges[i];
     }
 
     private int FirstEndingAfter(long sample)
     {
-        int low = 0, high = _ranges.Count;
+        int low = 0,
+            high = _ranges.Count;
         while (low < high)
         {
             int middle = (low + high) / 2;

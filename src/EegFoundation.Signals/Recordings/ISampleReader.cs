@@ -14,14 +14,16 @@ internal interface ISampleReader : IDisposable
     void ReadInSlices(IReadOnlyList<(int Signal, long Start, long Count)> stretches, ReadOnlySpanAction<float, int> take)
     {
         const int SamplesPerSlice = 1 << 20;
-        if (stretches.Count == 0) return;
+        if (stretches.Count == 0)
+            return;
         long slices = stretches.Sum(stretch => stretch.Count) / SamplesPerSlice + 1;
         float[] buffer = new float[stretches.Max(stretch => stretch.Count) / slices + 1];
         for (long slice = 0; slice < slices; slice++)
         {
             foreach (var (place, (signal, start, count)) in stretches.Index())
             {
-                long from = count * slice / slices, to = count * (slice + 1) / slices;
+                long from = count * slice / slices,
+                    to = count * (slice + 1) / slices;
                 var samples = buffer.AsSpan(0, (int)(to - from));
                 Read(signal, start + from, samples);
                 take(samples, place);

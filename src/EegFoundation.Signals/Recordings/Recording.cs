@@ -15,7 +15,10 @@ public sealed class Recording
     {
         (Source, Content) = (source, content);
         Annotations = [.. content.Annotations.OrderBy(e => e.OnsetSeconds).ThenBy(e => e.DurationSeconds)];
-        _triggers = new(() => [.. TriggerEvents.Find(content).Concat(content.OtherTriggers).OrderBy(e => e.OnsetSeconds)], LazyThreadSafetyMode.PublicationOnly);
+        _triggers = new(
+            () => [.. TriggerEvents.Find(content).Concat(content.OtherTriggers).OrderBy(e => e.OnsetSeconds)],
+            LazyThreadSafetyMode.PublicationOnly
+        );
     }
 
     /// <summary>The file's path, or the name given to samples in memory.</summary>
@@ -58,15 +61,23 @@ public sealed class Recording
 
     /// <summary>Annotations and triggers together, timed so that they meet the right samples.</summary>
     internal IReadOnlyList<EegEvent> EventsOnSampleClock =>
-    [
-        .. (Content.AnnotationsIncludeTriggers ? Annotations : Annotations.Concat(Triggers))
-            .Select(e => Content.OntoSampleClock is { } align && !Content.AnnotationsIncludeTriggers ? e with { OnsetSeconds = align(e.OnsetSeconds) } : e)
-            .OrderBy(e => e.OnsetSeconds),
-    ];
+        [
+            .. (Content.AnnotationsIncludeTriggers ? Annotations : Annotations.Concat(Triggers))
+                .Select(e =>
+                    Content.OntoSampleClock is { } align && !Content.AnnotationsIncludeTriggers
+                        ? e with
+                        {
+                            OnsetSeconds = align(e.OnsetSeconds),
+                        }
+                        : e
+                )
+                .OrderBy(e => e.OnsetSeconds),
+        ];
 
     /// <summary>Opens an EDF, BDF, GDF, BrainVision, EEGLAB, FIF, XDF, CSV, TSV or NumPy file, with any BIDS sidecars that apply to it.</summary>
     /// <exception cref="EegDataException">The file is absent, damaged or of another format.</exception>
-    public static Recording Open(string path, ReadOptions? options = null) => new(path, RecordingFormats.Read(path, options ?? new()));
+    public static Recording Open(string path, ReadOptions? options = null) =>
+        new(path, RecordingFormats.Read(path, options ?? new()));
 
     /// <summary>Makes a continuous recording from a copy of samples in memory.</summary>
     /// <param name="labels">One label for each channel.</param>
@@ -75,20 +86,33 @@ public sealed class Recording
     /// <param name="annotations">Its events, if any.</param>
     /// <param name="name">Identifies it in messages, splits and tables of labels; by default a new name is made up.</param>
     public static Recording FromSamples(
-        IReadOnlyList<string> labels, IReadOnlyList<float[]> microvolts, double samplingRateHz,
-        IEnumerable<EegEvent>? annotations = null, string? name = null)
+        IReadOnlyList<string> labels,
+        IReadOnlyList<float[]> microvolts,
+        double samplingRateHz,
+        IEnumerable<EegEvent>? annotations = null,
+        string? name = null
+    )
     {
         Check.Positive(samplingRateHz);
-        Check.That(labels.Count > 0 && labels.Count == microvolts.Count, $"one for each of the {labels.Count} labels", microvolts.Count, "The number of arrays");
+        Check.That(
+            labels.Count > 0 && labels.Count == microvolts.Count,
+            $"one for each of the {labels.Count} labels",
+            microvolts.Count,
+            "The number of arrays"
+        );
         int length = microvolts[0].Length;
-        foreach (float[] channel in microvolts) Check.That(channel.Length == length, $"{length}, like the first's", channel.Length, "Each channel's length");
+        foreach (float[] channel in microvolts)
+            Check.That(channel.Length == length, $"{length}, like the first's", channel.Length, "Each channel's length");
 
         float[][] copy = [.. microvolts.Select(channel => channel.ToArray())];
         Signal[] signals = [.. labels.Select(label => new Signal(label, Signal.Microvolts, samplingRateHz, length))];
-        return new(name ?? $"samples-{Guid.NewGuid():N}", new(signals, [new(0, length / samplingRateHz)], () => new MemorySampleReader(copy))
-        {
-            Annotations = [.. annotations ?? []],
-        });
+        return new(
+            name ?? $"samples-{Guid.NewGuid():N}",
+            new(signals, [new(0, length / samplingRateHz)], () => new MemorySampleReader(copy))
+            {
+                Annotations = [.. annotations ?? []],
+            }
+        );
     }
 
     /// <summary>The same recording, attributed to a subject.</summary>

@@ -5,7 +5,11 @@ using EegFoundation.Signals.Formats.Positions;
 namespace EegFoundation.Signals.Recordings;
 
 /// <summary>What a format's reader finds in a file. It gives values in the file's units; <c>UserCorrections</c> converts them.</summary>
-internal sealed record RecordingContent(IReadOnlyList<Signal> Signals, IReadOnlyList<Segment> Segments, Func<ISampleReader> OpenReader)
+internal sealed record RecordingContent(
+    IReadOnlyList<Signal> Signals,
+    IReadOnlyList<Segment> Segments,
+    Func<ISampleReader> OpenReader
+)
 {
     /// <summary>For a file of a known format that holds no recording of its own.</summary>
     public static RecordingContent Empty { get; } = new([], [], () => new MemorySampleReader([]));
@@ -47,7 +51,11 @@ internal sealed record RecordingContent(IReadOnlyList<Signal> Signals, IReadOnly
         return [.. edges.Zip(edges.Skip(1), (start, end) => new Segment(start / rate, (end - start) / rate))];
     }
 
-    public RecordingContent Warn(FormattableString warning) => this with { Warnings = [.. Warnings, FormattableString.Invariant(warning)] };
+    public RecordingContent Warn(FormattableString warning) =>
+        this with
+        {
+            Warnings = [.. Warnings, FormattableString.Invariant(warning)],
+        };
 
     public RecordingContent From(string companion) => this with { Companions = [.. Companions, companion] };
 
@@ -59,14 +67,29 @@ internal sealed record RecordingContent(IReadOnlyList<Signal> Signals, IReadOnly
         return this with
         {
             Epochs = new(count, samplesPerEpoch, startSeconds),
-            Segments = SplitAt(Enumerable.Range(1, count).Select(epoch => (long)epoch * samplesPerEpoch), first.SampleCount, first.SamplingRateHz),
+            Segments = SplitAt(
+                Enumerable.Range(1, count).Select(epoch => (long)epoch * samplesPerEpoch),
+                first.SampleCount,
+                first.SamplingRateHz
+            ),
         };
     }
 
     /// <summary>Multiplies each signal's values.</summary>
-    public RecordingContent Scale(IReadOnlyList<double> factors) => factors.All(factor => factor == 1) ? this : this with
-    {
-        Signals = [.. Signals.Zip(factors, (s, factor) => s with { Limits = s.Limits is var (low, high) ? ((float)(low * factor), (float)(high * factor)) : null })],
-        OpenReader = () => new ScaledSampleReader(OpenReader(), factors),
-    };
+    public RecordingContent Scale(IReadOnlyList<double> factors) =>
+        factors.All(factor => factor == 1)
+            ? this
+            : this with
+            {
+                Signals =
+                [
+                    .. Signals.Zip(factors, (s, factor) =>
+                        s with
+                        {
+                            Limits = s.Limits is var (low, high) ? ((float)(low * factor), (float)(high * factor)) : null,
+                        }
+                    ),
+                ],
+                OpenReader = () => new ScaledSampleReader(OpenReader(), factors),
+            };
 }

@@ -14,7 +14,8 @@ internal sealed class MemorySampleReader(float[][] samples) : ISampleReader
         {
             lock (held)
             {
-                if (!held.TryGetTarget(out float[][]? loaded)) held.SetTarget(loaded = reload());
+                if (!held.TryGetTarget(out float[][]? loaded))
+                    held.SetTarget(loaded = reload());
                 return loaded.Select(signal => signal.Length).SequenceEqual(lengths)
                     ? new MemorySampleReader(loaded)
                     : throw Limits.Damaged(path, $"it has changed since it was opened");
@@ -22,11 +23,10 @@ internal sealed class MemorySampleReader(float[][] samples) : ISampleReader
         };
     }
 
-    public void Read(int signal, long start, Span<float> destination) => samples[signal].AsSpan((int)start, destination.Length).CopyTo(destination);
+    public void Read(int signal, long start, Span<float> destination) =>
+        samples[signal].AsSpan((int)start, destination.Length).CopyTo(destination);
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 }
 
 internal sealed class ScaledSampleReader(ISampleReader inner, IReadOnlyList<double> factors) : ISampleReader
@@ -35,8 +35,10 @@ internal sealed class ScaledSampleReader(ISampleReader inner, IReadOnlyList<doub
     {
         inner.Read(signal, start, destination);
         double factor = factors[signal];
-        if (factor == 1) return;
-        foreach (ref float value in destination) value = (float)(value * factor);
+        if (factor == 1)
+            return;
+        foreach (ref float value in destination)
+            value = (float)(value * factor);
     }
 
     public void Dispose() => inner.Dispose();

@@ -9,7 +9,12 @@ public sealed record Signal
     internal const string Code = "code";
 
     internal Signal(string label, string? unit, double samplingRateHz, long sampleCount) =>
-        (Label, Unit, SamplingRateHz, SampleCount) = (label, string.IsNullOrEmpty(unit) ? null : unit, samplingRateHz, sampleCount);
+        (Label, Unit, SamplingRateHz, SampleCount) = (
+            label,
+            string.IsNullOrEmpty(unit) ? null : unit,
+            samplingRateHz,
+            sampleCount
+        );
 
     /// <summary>The label as written, trimmed; empty if the file has none.</summary>
     public string Label { get; internal init; }

@@ -19,7 +19,8 @@ internal static class TriggerEvents
                 reader.Read(index, start, block.AsSpan(0, count));
                 for (int i = 0; i < count; previous = block[i++])
                 {
-                    if (previous is null || block[i] == previous || block[i] == 0) continue;
+                    if (previous is null || block[i] == previous || block[i] == 0)
+                        continue;
                     double onset = ClockTime(content.Segments, (start + i) / signal.SamplingRateHz);
                     events.Add(new(onset, 0, block[i].ToString(CultureInfo.InvariantCulture)));
                 }
@@ -33,7 +34,8 @@ internal static class TriggerEvents
     {
         foreach (var segment in segments.SkipLast(1))
         {
-            if (storedSeconds < segment.DurationSeconds - 1e-9) return segment.OnsetSeconds + storedSeconds;
+            if (storedSeconds < segment.DurationSeconds - 1e-9)
+                return segment.OnsetSeconds + storedSeconds;
             storedSeconds -= segment.DurationSeconds;
         }
 

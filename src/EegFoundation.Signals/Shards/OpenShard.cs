@@ -38,7 +38,8 @@ internal sealed class OpenShard(string path)
     {
         lock (_lock)
         {
-            if (--_users > 0) return;
+            if (--_users > 0)
+                return;
             _file?.Dispose();
             _file = null;
         }
@@ -50,7 +51,8 @@ internal sealed class OpenShard(string path)
         {
             try
             {
-                lock (shard._lock) dataset.Read(frames, new HyperslabSelection((ulong)(startSample * channels), (ulong)frames.Length));
+                lock (shard._lock)
+                    dataset.Read(frames, new HyperslabSelection((ulong)(startSample * channels), (ulong)frames.Length));
             }
             catch (Exception error) when (ShardReader.IsDamage(error))
             {

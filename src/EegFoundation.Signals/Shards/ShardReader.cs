@@ -9,28 +9,38 @@ namespace EegFoundation.Signals.Shards;
 internal static class ShardReader
 {
     public static IReadOnlyList<PreparedRecording> Read(string path) => Guard(path, () =>
-    {
-        using var file = H5File.OpenRead(path);
-        if (Optional<string>(file, "format") != ShardFormat.Name)
-            throw new EegDataException($"{path} is an HDF5 file but not a shard. Move it out of the folder.");
-        if (file.Attribute("format_version").Read<int>() is var version && version > ShardFormat.Version)
         {
-            throw new EegDataException(
-                $"{path} has shard format {version}, and this release reads up to {ShardFormat.Version}. Update EegFoundation.");
-        }
+            using var file = H5File.OpenRead(path);
+            if (Optional<string>(file, "format") != ShardFormat.Name)
+                throw new EegDataException($"{path} is an HDF5 file but not a shard. Move it out of the folder.");
+            if (file.Attribute("format_version").Read<int>() is var version && version > ShardFormat.Version)
+            {
+                throw new EegDataException(
+                    $"{path} has shard format {version}, and this release reads up to {ShardFormat.Version}. Update EegFoundation."
+                );
+            }
 
-        var recipe = Json.Read<Recipe>(file.Attribute("recipe").Read<string>());
-        var montage = ReadMontage(file.Group("channels"));
-        var shard = new OpenShard(Path.GetFullPath(path));
-        return file.Group("recordings").Children().OfType<IH5Group>().OrderBy(group => group.Name, StringComparer.Ordinal).Select(group =>
-        {
-            string samples = $"recordings/{group.Name}/samples";
-            var recording = new PreparedRecording(Describe(group, recipe, montage), _ => shard.OpenSamples(samples, montage.Count));
-            return group.Dataset("samples").Space.Dimensions.SequenceEqual([(ulong)(recording.SampleCount * montage.Count)])
-                ? recording
-                : throw new InvalidDataException($"{samples} does not have the length of its segments");
-        }).ToArray();
-    });
+            var recipe = Json.Read<Recipe>(file.Attribute("recipe").Read<string>());
+            var montage = ReadMontage(file.Group("channels"));
+            var shard = new OpenShard(Path.GetFullPath(path));
+            return file.Group("recordings")
+                .Children()
+                .OfType<IH5Group>()
+                .OrderBy(group => group.Name, StringComparer.Ordinal)
+                .Select(group =>
+                {
+                    string samples = $"recordings/{group.Name}/samples";
+                    var recording = new PreparedRecording(Describe(group, recipe, montage), _ =>
+                        shard.OpenSamples(samples, montage.Count)
+                    );
+                    return group
+                        .Dataset("samples")
+                        .Space.Dimensions.SequenceEqual([(ulong)(recording.SampleCount * montage.Count)])
+                        ? recording
+                        : throw new InvalidDataException($"{samples} does not have the length of its segments");
+                })
+                .ToArray();
+        });
 
     public static T Guard<T>(string path, Func<T> read)
     {
@@ -48,28 +58,49 @@ internal static class ShardReader
     public static bool IsDamage(Exception error) => error is not (EegDataException or UnauthorizedAccessException);
 
     public static EegDataException Damaged(string path, Exception error) =>
-        new($"{path} is damaged or gone ({error.GetBaseException().Message.TrimEnd('.')}). Delete it and prepare its recordings again.", error);
+        new(
+            $"{path} is damaged or gone ({error.GetBaseException().Message.TrimEnd('.')}). Delete it and prepare its recordings again.",
+            error
+        );
 
     private static Montage ReadMontage(IH5Group channels)
     {
         Electrode?[] Electrodes(string names, string positions)
         {
             double[,] xyz = Column<double[,]>(channels, positions);
-            return [.. Column<string[]>(channels, names).Select((name, i) => string.IsNullOrEmpty(name) ? null : new Electrode(name, new(xyz[i, 0], xyz[i, 1], xyz[i, 2])))];
+            return
+            [
+                .. Column<string[]>(channels, names)
+                    .Select(
+                        (name, i) => string.IsNullOrEmpty(name) ? null : new Electrode(name, new(xyz[i, 0], xyz[i, 1], xyz[i, 2]))
+                    ),
+            ];
         }
 
-        return new(Electrodes("electrode", "position_m").Zip(Electrodes("reference", "reference_position_m"), (e, r) => new MontageChannel(e!, r)));
+        return new(
+            Electrodes("electrode", "position_m")
+                .Zip(Electrodes("reference", "reference_position_m"), (e, r) => new MontageChannel(e!, r))
+        );
     }
 
     private static PreparedDescription Describe(IH5Group group, Recipe recipe, Montage montage)
     {
-        var kept = Table(group, "labels", t => Column<int[]>(t, "index").Zip(Column<string[]>(t, "label"), montage)
-            .Select(row => new KeptChannel(row.First, row.Second ?? "", row.Third)));
-        var dropped = Table(group, "dropped", t => Column<string[]>(t, "label").Zip(Column<string[]>(t, "reason"))
-            .Select(row => new DroppedChannel(row.First ?? "", row.Second)));
+        var kept = Table(group, "labels", t =>
+            Column<int[]>(t, "index")
+                .Zip(Column<string[]>(t, "label"), montage)
+                .Select(row => new KeptChannel(row.First, row.Second ?? "", row.Third))
+        );
+        var dropped = Table(group, "dropped", t =>
+            Column<string[]>(t, "label")
+                .Zip(Column<string[]>(t, "reason"))
+                .Select(row => new DroppedChannel(row.First ?? "", row.Second))
+        );
         long end = 0;
-        var segments = Table(group, "segments", t => Column<double[]>(t, "onset_s").Zip(Column<long[]>(t, "sample_count"))
-            .Select(row => new PreparedSegment(row.First, (end += row.Second) - row.Second, row.Second)));
+        var segments = Table(group, "segments", t =>
+            Column<double[]>(t, "onset_s")
+                .Zip(Column<long[]>(t, "sample_count"))
+                .Select(row => new PreparedSegment(row.First, (end += row.Second) - row.Second, row.Second))
+        );
 
         return new(group.Attribute("source").Read<string>(), recipe, new(kept, dropped, montage), segments)
         {
@@ -80,11 +111,22 @@ internal static class ShardReader
             Stamp = Optional<string>(group, "source_sha256") is { } hash
                 ? new(Optional<long>(group, "source_bytes"), Optional<long>(group, "source_modified_utc_ticks"), hash)
                 : null,
-            Events = Table(group, "events", t => Column<double[]>(t, "onset_s").Zip(Column<double[]>(t, "duration_s"), Column<string[]>(t, "text"))
-                .Select(row => new EegEvent(row.First, row.Second, row.Third ?? ""))),
-            Faults = Table(group, "faults", t => Column<int[]>(t, "channel").Zip(Column<string[]>(t, "kind"))
-                .Zip(Column<long[]>(t, "start_sample"), Column<long[]>(t, "sample_count"))
-                .Select(row => new SignalFault(row.First.First, Enum.Parse<FaultKind>(row.First.Second), row.Second, row.Third))),
+            Events = Table(group, "events", t =>
+                Column<double[]>(t, "onset_s")
+                    .Zip(Column<double[]>(t, "duration_s"), Column<string[]>(t, "text"))
+                    .Select(row => new EegEvent(row.First, row.Second, row.Third ?? ""))
+            ),
+            Faults = Table(group, "faults", t =>
+                Column<int[]>(t, "channel")
+                    .Zip(Column<string[]>(t, "kind"))
+                    .Zip(Column<long[]>(t, "start_sample"), Column<long[]>(t, "sample_count"))
+                    .Select(row => new SignalFault(
+                        row.First.First,
+                        Enum.Parse<FaultKind>(row.First.Second),
+                        row.Second,
+                        row.Third
+                    ))
+            ),
             Warnings = Table(group, "warnings", t => Column<string[]>(t, "text")),
         };
     }
@@ -94,5 +136,6 @@ internal static class ShardReader
 
     private static T Column<T>(IH5Group table, string name) => table.Dataset(name).Read<T>();
 
-    private static T? Optional<T>(IH5Object owner, string name) => owner.AttributeExists(name) ? owner.Attribute(name).Read<T>() : default;
+    private static T? Optional<T>(IH5Object owner, string name) =>
+        owner.AttributeExists(name) ? owner.Attribute(name).Read<T>() : default;
 }

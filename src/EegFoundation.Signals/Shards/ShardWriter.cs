@@ -17,14 +17,22 @@ internal static class ShardWriter
     /// and they are returned with their errors.
     /// </summary>
     public static IReadOnlyDictionary<PreparedRecording, Exception> Write(
-        string folder, IReadOnlyList<PreparedRecording> recordings, CancellationToken cancellation)
+        string folder,
+        IReadOnlyList<PreparedRecording> recordings,
+        CancellationToken cancellation
+    )
     {
         var montage = recordings[0].Montage;
-        string path = Enumerable.Range(1, int.MaxValue - 1).Select(part => Path.Combine(folder, ShardFormat.FileName(montage.Id, part)))
+        string path = Enumerable
+            .Range(1, int.MaxValue - 1)
+            .Select(part => Path.Combine(folder, ShardFormat.FileName(montage.Id, part)))
             .First(candidate => !File.Exists(candidate));
 
         // Flat and contiguous: PureHDF writes and reads that many times faster than two dimensions or chunks.
-        var samples = recordings.ToDictionary(r => r, r => new H5Dataset<Memory<float>>([(ulong)(r.SampleCount * montage.Count)]));
+        var samples = recordings.ToDictionary(
+            r => r,
+            r => new H5Dataset<Memory<float>>([(ulong)(r.SampleCount * montage.Count)])
+        );
         var groups = new H5Group();
         foreach (var (index, recording) in recordings.Index())
             groups[index.ToString("D6", CultureInfo.InvariantCulture)] = Describe(recording.Description, samples[recording]);
@@ -46,21 +54,34 @@ internal static class ShardWriter
         var unreadable = new Dictionary<PreparedRecording, Exception>();
         using (var writer = layout.BeginWrite(file.Stream, new H5WriteOptions(PreferCompactDatasetLayout: false)))
         {
-            Parallel.ForEach(recordings, new() { CancellationToken = cancellation, MaxDegreeOfParallelism = Environment.ProcessorCount }, recording =>
-            {
-                if (Copy(recording, writer, samples[recording], cancellation) is not { } error) return;
-                lock (unreadable) unreadable[recording] = error;
-            });
+            Parallel.ForEach(
+                recordings,
+                new() { CancellationToken = cancellation, MaxDegreeOfParallelism = Environment.ProcessorCount },
+                recording =>
+                {
+                    if (Copy(recording, writer, samples[recording], cancellation) is not { } error)
+                        return;
+                    lock (unreadable)
+                        unreadable[recording] = error;
+                }
+            );
         }
 
-        if (unreadable.Count == 0) file.Commit(overwrite: false);
+        if (unreadable.Count == 0)
+            file.Commit(overwrite: false);
         return unreadable;
     }
 
     /// <summary>Returns the error if the source cannot be read. An error in writing is not the recording's fault, and is thrown.</summary>
-    private static Exception? Copy(PreparedRecording recording, H5NativeWriter writer, H5Dataset<Memory<float>> dataset, CancellationToken cancellation)
+    private static Exception? Copy(
+        PreparedRecording recording,
+        H5NativeWriter writer,
+        H5Dataset<Memory<float>> dataset,
+        CancellationToken cancellation
+    )
     {
-        int channels = recording.Montage.Count, blockSamples = ValuesPerBlock / channels;
+        int channels = recording.Montage.Count,
+            blockSamples = ValuesPerBlock / channels;
         using var buffer = MemoryPool<float>.Shared.Rent(blockSamples * channels);
         bool writing = false;
         try
@@ -72,7 +93,15 @@ internal static class ShardWriter
                 var frames = buffer.Memory[..((int)Math.Min(blockSamples, recording.SampleCount - start) * channels)];
                 reader.Read(start, frames.Span);
                 writing = true;
-                lock (writer) writer.Write(dataset, frames, fileSelection: new HyperslabSelection((ulong)(start * channels), (ulong)frames.Length));
+                lock (writer)
+                {
+                    writer.Write(
+                        dataset,
+                        frames,
+                        fileSelection: new HyperslabSelection((ulong)(start * channels), (ulong)frames.Length)
+                    );
+                }
+
                 writing = false;
             }
 
@@ -90,7 +119,11 @@ internal static class ShardWriter
         {
             double[,] table = new double[montage.Count, 3];
             foreach (var (row, channel) in montage.Index())
-                (table[row, 0], table[row, 1], table[row, 2]) = pick(channel)?.Position ?? new(double.NaN, double.NaN, double.NaN);
+            {
+                (table[row, 0], table[row, 1], table[row, 2]) = pick(channel)?.Position
+                    ?? new(double.NaN, double.NaN, double.NaN);
+            }
+
             return table;
         }
 
@@ -108,27 +141,27 @@ internal static class ShardWriter
         var group = new H5Group { ["samples"] = samples };
         (string Name, object? Value)[] attributes =
         [
-            ("source", recording.Source), ("subject", recording.Subject), ("session", recording.Session), ("dataset", recording.Dataset),
-            ("source_bytes", recording.Stamp?.Bytes), ("source_modified_utc_ticks", recording.Stamp?.ModifiedUtcTicks),
-            ("source_sha256", recording.Stamp?.Sha256), ("read_options", recording.ReadOptions),
+            ("source", recording.Source),
+            ("subject", recording.Subject),
+            ("session", recording.Session),
+            ("dataset", recording.Dataset),
+            ("source_bytes", recording.Stamp?.Bytes),
+            ("source_modified_utc_ticks", recording.Stamp?.ModifiedUtcTicks),
+            ("source_sha256", recording.Stamp?.Sha256),
+            ("read_options", recording.ReadOptions),
         ];
-        foreach (var (name, value) in attributes.Where(attribute => attribute.Value is not null)) group.Attributes[name] = value!;
+        foreach (var (name, value) in attributes.Where(attribute => attribute.Value is not null))
+            group.Attributes[name] = value!;
 
-        AddTable(group, "labels", recording.Channels.Kept, rows => new()
-        {
-            ["label"] = Column(rows, k => k.Label),
-            ["index"] = Column(rows, k => k.Index),
-        });
-        AddTable(group, "dropped", recording.Channels.Dropped, rows => new()
-        {
-            ["label"] = Column(rows, d => d.Label),
-            ["reason"] = Column(rows, d => d.Reason),
-        });
-        AddTable(group, "segments", recording.Segments, rows => new()
-        {
-            ["onset_s"] = Column(rows, s => s.OnsetSeconds),
-            ["sample_count"] = Column(rows, s => s.SampleCount),
-        });
+        AddTable(group, "labels", recording.Channels.Kept, rows =>
+            new() { ["label"] = Column(rows, k => k.Label), ["index"] = Column(rows, k => k.Index) }
+        );
+        AddTable(group, "dropped", recording.Channels.Dropped, rows =>
+            new() { ["label"] = Column(rows, d => d.Label), ["reason"] = Column(rows, d => d.Reason) }
+        );
+        AddTable(group, "segments", recording.Segments, rows =>
+            new() { ["onset_s"] = Column(rows, s => s.OnsetSeconds), ["sample_count"] = Column(rows, s => s.SampleCount) }
+        );
         AddTable(group, "events", recording.Events, rows => new()
         {
             ["onset_s"] = Column(rows, e => e.OnsetSeconds),
@@ -148,7 +181,8 @@ internal static class ShardWriter
 
     private static void AddTable<T>(H5Group parent, string name, IReadOnlyList<T> rows, Func<IReadOnlyList<T>, H5Group> columns)
     {
-        if (rows.Count > 0) parent[name] = columns(rows);
+        if (rows.Count > 0)
+            parent[name] = columns(rows);
     }
 
     private static TValue[] Column<TRow, TValue>(IEnumerable<TRow> rows, Func<TRow, TValue> pick) => [.. rows.Select(pick)];

@@ -20,7 +20,8 @@ internal readonly record struct Dipole(Vector3 Location, Vector3 Moment)
     {
         var offset = surface - Location;
         float distance = offset.Length();
-        var field = 2 * offset / (distance * distance * distance)
+        var field =
+            2 * offset / (distance * distance * distance)
             + (surface * distance + offset) / (distance * (distance + Vector3.Dot(surface, offset)));
         return Vector3.Dot(Moment, field);
     }
@@ -29,7 +30,8 @@ internal readonly record struct Dipole(Vector3 Location, Vector3 Moment)
     public float Gain(MontageChannel channel)
     {
         float potential = PotentialAt(DirectionOf(channel.Electrode.Position));
-        if (channel.Reference is { } reference) potential -= PotentialAt(DirectionOf(reference.Position));
+        if (channel.Reference is { } reference)
+            potential -= PotentialAt(DirectionOf(reference.Position));
         return potential / PotentialAt(Vector3.Normalize(Location));
     }
 }

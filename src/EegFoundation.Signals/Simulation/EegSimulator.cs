@@ -19,7 +19,10 @@ public static class EegSimulator
     {
         Validate(options);
         var random = Seeds.Random(options.Seed);
-        double[] times = [.. Enumerable.Range(0, (int)(options.Seconds * options.SamplingRateHz)).Select(i => i / options.SamplingRateHz)];
+        double[] times =
+        [
+            .. Enumerable.Range(0, (int)(options.Seconds * options.SamplingRateHz)).Select(i => i / options.SamplingRateHz),
+        ];
         var trials = Trials(options, random);
         var blinks = Blinks(options, random);
 
@@ -29,27 +32,38 @@ public static class EegSimulator
             foreach (var (channel, samples) in options.Montage.Zip(channels))
             {
                 float gain = dipole.Gain(channel);
-                for (int i = 0; i < samples.Length; i++) samples[i] += gain * (float)waveform[i];
+                for (int i = 0; i < samples.Length; i++)
+                    samples[i] += gain * (float)waveform[i];
             }
         }
 
         foreach (float[] samples in channels)
         {
-            for (int i = 0; i < samples.Length; i++) samples[i] += (float)Normal.Sample(random, 0, options.SensorNoiseMicrovolts);
+            for (int i = 0; i < samples.Length; i++)
+                samples[i] += (float)Normal.Sample(random, 0, options.SensorNoiseMicrovolts);
         }
 
         string subject = FormattableString.Invariant($"sub-simulated{options.Seed}");
         string[] labels = [.. options.Montage.Select(channel => channel.Name)];
-        return Recording.FromSamples(labels, channels, options.SamplingRateHz, [.. trials, .. blinks], $"{subject}_{options.Montage.Id}")
+        return Recording
+            .FromSamples(labels, channels, options.SamplingRateHz, [.. trials, .. blinks], $"{subject}_{options.Montage.Id}")
             .WithSubject(subject);
     }
 
     private static IEnumerable<(Dipole, double[])> Sources(
-        SimulationOptions options, double[] times, EegEvent[] trials, EegEvent[] blinks, Random random)
+        SimulationOptions options,
+        double[] times,
+        EegEvent[] trials,
+        EegEvent[] blinks,
+        Random random
+    )
     {
         // No two heads are alike, so each source is moved by a few millimetres.
-        Dipole Under(string site, float eccentricity) => Dipole.Radial(
-            Dipole.DirectionOf(ElectrodeSystem.Standard.Find(site)!.Position) + 0.04f * Gaussian(random), eccentricity);
+        Dipole Under(string site, float eccentricity) =>
+            Dipole.Radial(
+                Dipole.DirectionOf(ElectrodeSystem.Standard.Find(site)!.Position) + 0.04f * Gaussian(random),
+                eccentricity
+            );
 
         yield return (Under("POz", 0.6f), Rhythm(options, times, _ => 1, random));
         foreach (var (site, hand) in new[] { ("C3", "right"), ("C4", "left") })
@@ -59,40 +73,64 @@ public static class EegSimulator
             yield return (Under(site, 0.6f), Rhythm(options, times, Strength, random));
         }
 
-        yield return (Under("Pz", 0.5f), Bumps(options, times.Length, trials.Select(t => t.OnsetSeconds + 0.3), 0.06, options.EvokedMicrovolts));
-        yield return (Under("NFpz", 0.7f), Bumps(options, times.Length, blinks.Select(b => b.OnsetSeconds + b.DurationSeconds / 2), 0.07, BlinkMicrovolts));
+        yield return (
+            Under("Pz", 0.5f),
+            Bumps(options, times.Length, trials.Select(t => t.OnsetSeconds + 0.3), 0.06, options.EvokedMicrovolts)
+        );
+        yield return (
+            Under("NFpz", 0.7f),
+            Bumps(options, times.Length, blinks.Select(b => b.OnsetSeconds + b.DurationSeconds / 2), 0.07, BlinkMicrovolts)
+        );
         for (int i = 0; i < BackgroundSources; i++)
-            yield return (Dipole.Radial(Gaussian(random), 0.4f + 0.3f * random.NextSingle()), PinkNoise(options, times.Length, random));
+        {
+            yield return (
+                Dipole.Radial(Gaussian(random), 0.4f + 0.3f * random.NextSingle()),
+                PinkNoise(options, times.Length, random)
+            );
+        }
     }
 
     private static EegEvent[] Trials(SimulationOptions options, Random random)
     {
-        string[] hands = [.. Enumerable.Range(0, (int)(options.Seconds / options.TrialSeconds)).Select(i => i % 2 == 0 ? "left" : "right")];
+        string[] hands =
+        [
+            .. Enumerable.Range(0, (int)(options.Seconds / options.TrialSeconds)).Select(i => i % 2 == 0 ? "left" : "right"),
+        ];
         random.Shuffle(hands);
         return [.. hands.Select((hand, i) => new EegEvent(i * options.TrialSeconds, options.TrialSeconds, hand))];
     }
 
     private static EegEvent[] Blinks(SimulationOptions options, Random random) =>
-    [
-        .. Enumerable.Range(0, (int)Math.Round(options.BlinksPerMinute * options.Seconds / 60))
-            .Select(_ => new EegEvent(Math.Round(random.NextDouble() * (options.Seconds - 0.4), 3), 0.4, "blink")),
-    ];
+        [
+            .. Enumerable
+                .Range(0, (int)Math.Round(options.BlinksPerMinute * options.Seconds / 60))
+                .Select(_ => new EegEvent(Math.Round(random.NextDouble() * (options.Seconds - 0.4), 3), 0.4, "blink")),
+        ];
 
     /// <summary>A sine of 9 to 12 Hz whose phase wanders and whose amplitude waxes and wanes.</summary>
     private static double[] Rhythm(SimulationOptions options, double[] times, Func<double, double> strength, Random random)
     {
-        double hz = 9 + 3 * random.NextDouble(), waxingHz = 0.1 + 0.3 * random.NextDouble(), phase = Math.Tau * random.NextDouble();
+        double hz = 9 + 3 * random.NextDouble(),
+            waxingHz = 0.1 + 0.3 * random.NextDouble(),
+            phase = Math.Tau * random.NextDouble();
         double[] waveform = new double[times.Length];
         foreach (var (i, time) in times.Index())
         {
             phase += Math.Tau * hz / options.SamplingRateHz + Normal.Sample(random, 0, 1.5 / Math.Sqrt(options.SamplingRateHz));
-            waveform[i] = options.RhythmMicrovolts * strength(time) * (1 + 0.25 * Math.Sin(Math.Tau * waxingHz * time)) * Math.Sin(phase);
+            waveform[i] =
+                options.RhythmMicrovolts * strength(time) * (1 + 0.25 * Math.Sin(Math.Tau * waxingHz * time)) * Math.Sin(phase);
         }
 
         return waveform;
     }
 
-    private static double[] Bumps(SimulationOptions options, int length, IEnumerable<double> peakSeconds, double widthSeconds, double microvolts)
+    private static double[] Bumps(
+        SimulationOptions options,
+        int length,
+        IEnumerable<double> peakSeconds,
+        double widthSeconds,
+        double microvolts
+    )
     {
         double[] waveform = new double[length];
         double width = widthSeconds * options.SamplingRateHz;
@@ -111,9 +149,11 @@ public static class EegSimulator
         double[] waveform = new double[length];
         foreach (double cornerHz in (double[])[1, 4, 16, 64])
         {
-            double memory = Math.Exp(-Math.Tau * cornerHz / options.SamplingRateHz), state = 0;
+            double memory = Math.Exp(-Math.Tau * cornerHz / options.SamplingRateHz),
+                state = 0;
             double innovation = options.BackgroundMicrovolts / 2 * Math.Sqrt(1 - memory * memory);
-            for (int i = 0; i < length; i++) waveform[i] += state = memory * state + Normal.Sample(random, 0, innovation);
+            for (int i = 0; i < length; i++)
+                waveform[i] += state = memory * state + Normal.Sample(random, 0, innovation);
         }
 
         return waveform;

@@ -31,9 +31,11 @@ internal sealed class CheckpointFolder(string path)
     {
         if (!File.Exists(ConfigFile))
         {
-            throw new EegDataException(Directory.Exists(path)
-                ? $"{path} is not a checkpoint: it has no config.json. Give the output folder of a pretraining or fine-tuning run."
-                : $"{path} does not exist or is not a folder. Give the folder of a checkpoint.");
+            throw new EegDataException(
+                Directory.Exists(path)
+                    ? $"{path} is not a checkpoint: it has no config.json. Give the output folder of a pretraining or fine-tuning run."
+                    : $"{path} does not exist or is not a folder. Give the folder of a checkpoint."
+            );
         }
 
         try
@@ -46,12 +48,14 @@ internal sealed class CheckpointFolder(string path)
             if (root.GetProperty("format_version").GetInt32() is var version && version > CheckpointConfig.CurrentVersion)
             {
                 throw new EegDataException(
-                    $"{ConfigFile} has checkpoint format {version}, and this release reads up to {CheckpointConfig.CurrentVersion}. Update EegFoundation.");
+                    $"{ConfigFile} has checkpoint format {version}, and this release reads up to {CheckpointConfig.CurrentVersion}. Update EegFoundation."
+                );
             }
 
             return root.Deserialize<CheckpointConfig>(Json.Options)!;
         }
-        catch (Exception error) when (error is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)
+        catch (Exception error)
+            when (error is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)
         {
             throw Damaged(error);
         }

@@ -13,21 +13,38 @@ internal static class SafeTensors
 
     private static readonly (string Name, ScalarType Type, int Bytes)[] Types =
     [
-        ("F32", ScalarType.Float32, 4), ("F64", ScalarType.Float64, 8), ("F16", ScalarType.Float16, 2), ("BF16", ScalarType.BFloat16, 2),
-        ("I64", ScalarType.Int64, 8), ("I32", ScalarType.Int32, 4), ("U8", ScalarType.Byte, 1), ("BOOL", ScalarType.Bool, 1),
+        ("F32", ScalarType.Float32, 4),
+        ("F64", ScalarType.Float64, 8),
+        ("F16", ScalarType.Float16, 2),
+        ("BF16", ScalarType.BFloat16, 2),
+        ("I64", ScalarType.Int64, 8),
+        ("I32", ScalarType.Int32, 4),
+        ("U8", ScalarType.Byte, 1),
+        ("BOOL", ScalarType.Bool, 1),
     ];
 
-    public static void Write(Stream stream, IReadOnlyDictionary<string, Tensor> tensors, IReadOnlyDictionary<string, string>? metadata = null)
+    public static void Write(
+        Stream stream,
+        IReadOnlyDictionary<string, Tensor> tensors,
+        IReadOnlyDictionary<string, string>? metadata = null
+    )
     {
         var header = new JsonObject();
-        if (metadata is not null) header[MetadataKey] = JsonSerializer.SerializeToNode(metadata);
+        if (metadata is not null)
+            header[MetadataKey] = JsonSerializer.SerializeToNode(metadata);
         var ordered = tensors.OrderBy(pair => pair.Key, StringComparer.Ordinal).ToArray();
         long offset = 0;
         foreach (var (name, tensor) in ordered)
         {
             var type = Types.Single(known => known.Type == tensor.dtype);
             header[name] = JsonSerializer.SerializeToNode(
-                new { dtype = type.Name, tensor.shape, data_offsets = new[] { offset, offset += tensor.numel() * type.Bytes } });
+                new
+                {
+                    dtype = type.Name,
+                    tensor.shape,
+                    data_offsets = new[] { offset, offset += tensor.numel() * type.Bytes },
+                }
+            );
         }
 
         string json = header.ToJsonString();
@@ -45,19 +62,35 @@ internal static class SafeTensors
     /// <summary>The tensors are on the CPU and belong to the caller's dispose scope.</summary>
     public static (Dictionary<string, Tensor> Tensors, Dictionary<string, string> Metadata) Read(string path)
     {
-        if (!File.Exists(path)) throw new EegDataException($"{path} is missing. Copy the whole checkpoint folder again.");
+        if (!File.Exists(path))
+            throw new EegDataException($"{path} is missing. Copy the whole checkpoint folder again.");
         using var file = File.OpenRead(path);
         try
         {
             var header = ReadHeader(file);
             long dataStart = file.Position;
-            var tensors = header.Where(entry => entry.Key != MetadataKey).ToDictionary(entry => entry.Key, entry => ReadTensor(file, dataStart, entry.Key, entry.Value));
-            return (tensors, header.TryGetValue(MetadataKey, out var metadata) ? metadata.Deserialize<Dictionary<string, string>>() ?? [] : []);
+            var tensors = header
+                .Where(entry => entry.Key != MetadataKey)
+                .ToDictionary(entry => entry.Key, entry => ReadTensor(file, dataStart, entry.Key, entry.Value));
+            return (
+                tensors,
+                header.TryGetValue(MetadataKey, out var metadata) ? metadata.Deserialize<Dictionary<string, string>>() ?? [] : []
+            );
         }
-        catch (Exception error) when (error is InvalidDataException or JsonException or EndOfStreamException or KeyNotFoundException
-            or InvalidOperationException or OverflowException)
+        catch (Exception error)
+            when (error
+                    is InvalidDataException
+                        or JsonException
+                        or EndOfStreamException
+                        or KeyNotFoundException
+                        or InvalidOperationException
+                        or OverflowException
+            )
         {
-            throw new EegDataException($"{path} is damaged: {error.Message.TrimEnd('.')}. Copy or save the checkpoint again.", error);
+            throw new EegDataException(
+                $"{path} is damaged: {error.Message.TrimEnd('.')}. Copy or save the checkpoint again.",
+                error
+            );
         }
     }
 
@@ -70,25 +103,32 @@ internal static class SafeTensors
             throw new InvalidDataException($"its header claims {length} bytes, and the file has {file.Length}");
         byte[] json = new byte[length];
         file.ReadExactly(json);
-        return JsonSerializer.Deserialize<Dictionary<string, JsonElement>>(json) ?? throw new InvalidDataException("its header is null");
+        return JsonSerializer.Deserialize<Dictionary<string, JsonElement>>(json)
+            ?? throw new InvalidDataException("its header is null");
     }
 
     private static Tensor ReadTensor(Stream file, long dataStart, string name, JsonElement entry)
     {
         string? typeName = entry.GetProperty("dtype").GetString();
         var type = Types.FirstOrDefault(known => known.Name == typeName);
-        if (type.Name is null) throw new InvalidDataException($"{name} has the unknown type {typeName}");
-        if (entry.GetProperty("shape").Deserialize<long[]>() is not { } shape || shape.Any(size => size < 0)
+        if (type.Name is null)
+            throw new InvalidDataException($"{name} has the unknown type {typeName}");
+        if (
+            entry.GetProperty("shape").Deserialize<long[]>() is not { } shape
+            || shape.Any(size => size < 0)
             || entry.GetProperty("data_offsets").Deserialize<long[]>() is not [>= 0 and var start, var end]
-            || end - start != shape.Aggregate((long)type.Bytes, (bytes, size) => checked(bytes * size)))
+            || end - start != shape.Aggregate((long)type.Bytes, (bytes, size) => checked(bytes * size))
+        )
         {
             throw new InvalidDataException($"the shape of {name} does not match its bytes");
         }
 
-        if (end > file.Length - dataStart) throw new InvalidDataException($"it ends before the data of {name}");
+        if (end > file.Length - dataStart)
+            throw new InvalidDataException($"it ends before the data of {name}");
         var tensor = empty(shape, type.Type);
         file.Position = dataStart + start;
-        if (end > start) file.ReadExactly(tensor.bytes);
+        if (end > start)
+            file.ReadExactly(tensor.bytes);
         return tensor;
     }
 }

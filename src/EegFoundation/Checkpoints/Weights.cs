@@ -9,8 +9,10 @@ internal static class Weights
     public static Dictionary<string, Tensor> Of(params IEnumerable<(string Prefix, nn.Module? Module)> modules) =>
         modules.SelectMany(part => Prefixed(part.Prefix, part.Module?.state_dict() ?? [])).ToDictionary();
 
-    public static IEnumerable<KeyValuePair<string, Tensor>> Prefixed(string prefix, IReadOnlyDictionary<string, Tensor> tensors) =>
-        tensors.Select(pair => KeyValuePair.Create($"{prefix}.{pair.Key}", pair.Value));
+    public static IEnumerable<KeyValuePair<string, Tensor>> Prefixed(
+        string prefix,
+        IReadOnlyDictionary<string, Tensor> tensors
+    ) => tensors.Select(pair => KeyValuePair.Create($"{prefix}.{pair.Key}", pair.Value));
 
     /// <exception cref="EegDataException">Names every tensor that is missing, surplus or of another shape.</exception>
     public static void Copy(IReadOnlyDictionary<string, Tensor> from, IReadOnlyDictionary<string, Tensor> to, string source)
@@ -20,17 +22,21 @@ internal static class Weights
         [
             .. to.Keys.Except(from.Keys).Select(name => $"missing: {name}"),
             .. from.Keys.Except(to.Keys).Select(name => $"surplus: {name}"),
-            .. to.Keys.Intersect(from.Keys).Where(name => !to[name].shape.SequenceEqual(from[name].shape))
+            .. to
+                .Keys.Intersect(from.Keys)
+                .Where(name => !to[name].shape.SequenceEqual(from[name].shape))
                 .Select(name => $"wrong shape: {name} is {Shape(from[name])}, expected {Shape(to[name])}"),
         ];
         if (problems.Length > 0)
         {
             throw new EegDataException(
-                $"{source} does not fit the model that its configuration describes. Use the files that were saved together.\n  " +
-                string.Join("\n  ", problems));
+                $"{source} does not fit the model that its configuration describes. Use the files that were saved together.\n  "
+                    + string.Join("\n  ", problems)
+            );
         }
 
         using var noGradient = no_grad();
-        foreach (var (name, tensor) in to) tensor.copy_(from[name]);
+        foreach (var (name, tensor) in to)
+            tensor.copy_(from[name]);
     }
 }

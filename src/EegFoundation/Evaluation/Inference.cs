@@ -13,11 +13,26 @@ internal static class Inference
     private const int TokensPerBatch = 4096;
 
     /// <summary>One row for each window, in their order, of what <paramref name="read"/> makes of the encoder's output.</summary>
-    public static float[][] Run(EegEncoder encoder, Backend backend, IReadOnlyList<Window> windows, Func<EncoderOutput, Tensor> read)
+    public static float[][] Run(
+        EegEncoder encoder,
+        Backend backend,
+        IReadOnlyList<Window> windows,
+        Func<EncoderOutput, Tensor> read
+    )
     {
         float[][] rows = new float[windows.Count][];
-        if (windows.Count == 0) return rows;
-        var loader = new BatchLoader(windows, new() { Shuffle = false, BatchSize = 256, MaxTokens = TokensPerBatch, CountTokens = encoder.CountTokens });
+        if (windows.Count == 0)
+            return rows;
+        var loader = new BatchLoader(
+            windows,
+            new()
+            {
+                Shuffle = false,
+                BatchSize = 256,
+                MaxTokens = TokensPerBatch,
+                CountTokens = encoder.CountTokens,
+            }
+        );
         foreach (var batch in loader.Read())
         {
             using var scope = NewDisposeScope();
@@ -26,7 +41,9 @@ internal static class Inference
             {
                 rows[index] = row.All(float.IsFinite)
                     ? row
-                    : throw new EegDataException($"The model's output for {windows[index]} is not finite. Its weights are damaged or diverged; train it again.");
+                    : throw new EegDataException(
+                        $"The model's output for {windows[index]} is not finite. Its weights are damaged or diverged; train it again."
+                    );
             }
         }
 

@@ -13,19 +13,22 @@ public static class Metrics
         Check.NotNegative(truth.Concat(predicted).Min(), "A class index");
         int classes = truth.Concat(predicted).Max() + 1;
         int[][] counts = [.. Enumerable.Range(0, classes).Select(_ => new int[classes])];
-        foreach (var (actual, guess) in truth.Zip(predicted)) counts[actual][guess]++;
+        foreach (var (actual, guess) in truth.Zip(predicted))
+            counts[actual][guess]++;
         return counts;
     }
 
     /// <summary>The share of right predictions.</summary>
-    public static double Accuracy(IReadOnlyList<int> truth, IReadOnlyList<int> predicted) => Tallies(truth, predicted).Sum(c => c.Hits) / truth.Count;
+    public static double Accuracy(IReadOnlyList<int> truth, IReadOnlyList<int> predicted) =>
+        Tallies(truth, predicted).Sum(c => c.Hits) / truth.Count;
 
     /// <summary>The mean recall of the classes that occur in the truth.</summary>
     public static double BalancedAccuracy(IReadOnlyList<int> truth, IReadOnlyList<int> predicted) =>
         Tallies(truth, predicted).Where(c => c.Actual > 0).Average(c => c.Hits / c.Actual);
 
     /// <summary>The mean F1 of the classes that occur in the truth or the predictions.</summary>
-    public static double MacroF1(IReadOnlyList<int> truth, IReadOnlyList<int> predicted) => Tallies(truth, predicted).Average(c => c.F1);
+    public static double MacroF1(IReadOnlyList<int> truth, IReadOnlyList<int> predicted) =>
+        Tallies(truth, predicted).Average(c => c.F1);
 
     /// <summary>The classes' F1, weighted by how often each is true.</summary>
     public static double WeightedF1(IReadOnlyList<int> truth, IReadOnlyList<int> predicted) =>
@@ -55,15 +58,18 @@ public static class Metrics
     }
 
     /// <summary>The mean of |prediction − truth|.</summary>
-    public static double MeanAbsoluteError(IReadOnlyList<double> truth, IReadOnlyList<double> predicted) => Errors(truth, predicted).Average(Math.Abs);
+    public static double MeanAbsoluteError(IReadOnlyList<double> truth, IReadOnlyList<double> predicted) =>
+        Errors(truth, predicted).Average(Math.Abs);
 
     /// <summary>The root of the mean squared error.</summary>
-    public static double RootMeanSquaredError(IReadOnlyList<double> truth, IReadOnlyList<double> predicted) => Errors(truth, predicted).RootMeanSquare();
+    public static double RootMeanSquaredError(IReadOnlyList<double> truth, IReadOnlyList<double> predicted) =>
+        Errors(truth, predicted).RootMeanSquare();
 
     /// <summary>R² = 1 − mean squared error / variance of the truth.</summary>
-    public static double RSquared(IReadOnlyList<double> truth, IReadOnlyList<double> predicted) => truth.PopulationVariance() is > 0 and var variance
-        ? 1 - Errors(truth, predicted).Average(error => error * error) / variance
-        : double.NaN;
+    public static double RSquared(IReadOnlyList<double> truth, IReadOnlyList<double> predicted) =>
+        truth.PopulationVariance() is > 0 and var variance
+            ? 1 - Errors(truth, predicted).Average(error => error * error) / variance
+            : double.NaN;
 
     private static IEnumerable<double> Errors(IReadOnlyList<double> truth, IReadOnlyList<double> predicted)
     {
@@ -74,11 +80,18 @@ public static class Metrics
     private static IEnumerable<Tally> Tallies(IReadOnlyList<int> truth, IReadOnlyList<int> predicted)
     {
         int[][] counts = Confusion(truth, predicted);
-        return counts.Select((row, c) => new Tally(row[c], row.Sum(), counts.Sum(other => other[c]))).Where(c => c.Actual + c.Predicted > 0);
+        return counts
+            .Select((row, c) => new Tally(row[c], row.Sum(), counts.Sum(other => other[c])))
+            .Where(c => c.Actual + c.Predicted > 0);
     }
 
     private static void CheckPaired(int truths, int predictions) =>
-        Check.That(truths > 0 && truths == predictions, $"that of the truths ({truths}) and at least 1", predictions, "The number of predictions");
+        Check.That(
+            truths > 0 && truths == predictions,
+            $"that of the truths ({truths}) and at least 1",
+            predictions,
+            "The number of predictions"
+        );
 
     private readonly record struct Tally(double Hits, double Actual, double Predicted)
     {

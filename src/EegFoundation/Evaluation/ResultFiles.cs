@@ -12,7 +12,8 @@ public static class ResultFiles
     public static void WriteNpy(string path, IReadOnlyList<float[]> rows)
     {
         int width = rows.Count > 0 ? rows[0].Length : 0;
-        foreach (float[] row in rows) Check.That(row.Length == width, $"{width}, like the first's", row.Length, "Each row's length");
+        foreach (float[] row in rows)
+            Check.That(row.Length == width, $"{width}, like the first's", row.Length, "Each row's length");
 
         // The header is padded so that the data begin at a multiple of 64 bytes.
         const int PrefixBytes = 10;
@@ -20,23 +21,40 @@ public static class ResultFiles
         header = header.PadRight((PrefixBytes + header.Length + 64) / 64 * 64 - PrefixBytes - 1) + '\n';
         AtomicFile.Write(path, stream =>
         {
-            stream.Write([0x93, .. "NUMPY"u8, 1, 0, (byte)header.Length, (byte)(header.Length >> 8), .. Encoding.ASCII.GetBytes(header)]);
-            foreach (float[] row in rows) stream.Write(MemoryMarshal.AsBytes(row.AsSpan()));
+            stream.Write([
+                0x93,
+                .. "NUMPY"u8,
+                1,
+                0,
+                (byte)header.Length,
+                (byte)(header.Length >> 8),
+                .. Encoding.ASCII.GetBytes(header),
+            ]);
+            foreach (float[] row in rows)
+                stream.Write(MemoryMarshal.AsBytes(row.AsSpan()));
         });
     }
 
     /// <summary>Writes <see cref="ToEventsTsv"/> to a file.</summary>
-    public static void WriteEventsTsv(string path, IReadOnlyList<Prediction> predictions) => AtomicFile.WriteText(path, ToEventsTsv(predictions));
+    public static void WriteEventsTsv(string path, IReadOnlyList<Prediction> predictions) =>
+        AtomicFile.WriteText(path, ToEventsTsv(predictions));
 
     /// <summary>A BIDS events table: <c>onset</c> and <c>duration</c>, then <c>trial_type</c> and <c>probability</c>, or the regressed <c>value</c>.</summary>
     public static string ToEventsTsv(IReadOnlyList<Prediction> predictions)
     {
-        var table = new StringBuilder(predictions is [{ Label: null }, ..] ? "onset\tduration\tvalue\n" : "onset\tduration\ttrial_type\tprobability\n");
+        var table = new StringBuilder(
+            predictions is [{ Label: null }, ..] ? "onset\tduration\tvalue\n" : "onset\tduration\ttrial_type\tprobability\n"
+        );
         foreach (var prediction in predictions)
         {
-            table.Append(CultureInfo.InvariantCulture, $"{prediction.Window.OnsetSeconds:0.######}\t{prediction.Window.DurationSeconds:0.######}\t");
-            if (prediction.Label is null) table.Append(CultureInfo.InvariantCulture, $"{(float)prediction.Value}\n");
-            else table.Append(CultureInfo.InvariantCulture, $"{Cell(prediction.Label)}\t{prediction.Probability:0.0000}\n");
+            table.Append(
+                CultureInfo.InvariantCulture,
+                $"{prediction.Window.OnsetSeconds:0.######}\t{prediction.Window.DurationSeconds:0.######}\t"
+            );
+            if (prediction.Label is null)
+                table.Append(CultureInfo.InvariantCulture, $"{(float)prediction.Value}\n");
+            else
+                table.Append(CultureInfo.InvariantCulture, $"{Cell(prediction.Label)}\t{prediction.Probability:0.0000}\n");
         }
 
         return table.ToString();
@@ -45,7 +63,14 @@ public static class ResultFiles
     /// <summary>Keeps a user's label one cell of text: quoted if it holds separators, and marked if a spreadsheet would run it as a formula.</summary>
     private static string Cell(string text)
     {
-        if (text is ['=' or '+' or '-' or '@', ..] && !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _)) text = '\'' + text;
+        if (
+            text is ['=' or '+' or '-' or '@', ..]
+            && !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _)
+        )
+        {
+            text = '\'' + text;
+        }
+
         return text.AsSpan().ContainsAny("\t\r\n\"") ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
     }
 }

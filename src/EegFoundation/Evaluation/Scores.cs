@@ -8,7 +8,8 @@ public sealed class Scores
     internal Scores(ExampleSet examples, IReadOnlyList<Prediction> predictions)
     {
         Predictions = predictions;
-        double[] truth = [.. examples.Select(example => example.Target)], guesses = [.. predictions.Select(prediction => prediction.Value)];
+        double[] truth = [.. examples.Select(example => example.Target)],
+            guesses = [.. predictions.Select(prediction => prediction.Value)];
         if (examples.Task.IsRegression)
         {
             Values = new Dictionary<string, double>
@@ -20,7 +21,8 @@ public sealed class Scores
             return;
         }
 
-        int[] actual = [.. truth.Select(target => (int)target)], predicted = [.. guesses.Select(guess => (int)guess)];
+        int[] actual = [.. truth.Select(target => (int)target)],
+            predicted = [.. guesses.Select(guess => (int)guess)];
         Values = new Dictionary<string, double>
         {
             ["balanced_accuracy"] = Metrics.BalancedAccuracy(actual, predicted),
@@ -48,5 +50,6 @@ public sealed class Scores
     public int SeenExamples { get; internal init; }
 
     /// <summary>What model selection maximises: balanced accuracy, or the negative of the root mean squared error.</summary>
-    internal double Selection => Values.TryGetValue("balanced_accuracy", out double accuracy) ? accuracy : -Values["root_mean_squared_error"];
+    internal double Selection =>
+        Values.TryGetValue("balanced_accuracy", out double accuracy) ? accuracy : -Values["root_mean_squared_error"];
 }

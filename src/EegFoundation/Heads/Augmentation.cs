@@ -18,7 +18,8 @@ internal readonly record struct Augmentation(double ChannelDropout, double Backg
     {
         int[] channels = [.. Enumerable.Range(0, batch.Montage.Count)];
         int kept = Math.Max(FewestChannels, (int)Math.Ceiling(channels.Length * (1 - ChannelDropout)));
-        if (kept >= channels.Length) return batch;
+        if (kept >= channels.Length)
+            return batch;
         random.Shuffle(channels);
         return batch.SelectChannels(channels[..kept]);
     }
@@ -26,7 +27,8 @@ internal readonly record struct Augmentation(double ChannelDropout, double Backg
     /// <summary>Adds each window's neighbour, rotated in time so that its response is out of place and only its background remains.</summary>
     private EegBatch MixBackground(EegBatch batch, Random random)
     {
-        if (BackgroundMixing == 0) return batch;
+        if (BackgroundMixing == 0)
+            return batch;
         var samples = batch.Samples;
         long length = samples.shape[2];
         var background = samples.roll(1, 0).roll(random.NextInt64(length / 8, length * 7 / 8), 2);

@@ -8,7 +8,8 @@ namespace EegFoundation.Heads;
 /// <summary>A linear layer from the pooled vector to logits, [batch, class].</summary>
 public sealed class ClassificationHead : Head
 {
-    [ComponentName(Name = "linear")] private readonly Dense _linear;
+    [ComponentName(Name = "linear")]
+    private readonly Dense _linear;
     private readonly float[] _classWeights;
     private readonly double _labelSmoothing;
 
@@ -16,7 +17,8 @@ public sealed class ClassificationHead : Head
     /// <param name="width">The encoder's width.</param>
     /// <param name="classWeights">How much an example of each class counts in the loss; their number is that of the classes.</param>
     /// <param name="labelSmoothing">The share of each target that is spread over all classes.</param>
-    public ClassificationHead(int width, IReadOnlyList<double> classWeights, double labelSmoothing = 0) : base(nameof(ClassificationHead))
+    public ClassificationHead(int width, IReadOnlyList<double> classWeights, double labelSmoothing = 0)
+        : base(nameof(ClassificationHead))
     {
         Check.That(classWeights.Count >= 2, "at least 2", classWeights.Count, "The number of classes");
         Check.Share(labelSmoothing);
@@ -33,9 +35,16 @@ public sealed class ClassificationHead : Head
     {
         using var scope = NewDisposeScope();
         var classes = targets.to_type(ScalarType.Int64);
-        var losses = nn.functional.cross_entropy(predictions, classes, reduction: nn.Reduction.None, label_smoothing: _labelSmoothing);
+        var losses = nn.functional.cross_entropy(
+            predictions,
+            classes,
+            reduction: nn.Reduction.None,
+            label_smoothing: _labelSmoothing
+        );
 
         // A plain mean over examples, so that accumulated batches add up to the loss of one large batch.
-        return (losses * tensor(_classWeights, device: predictions.device).index_select(0, classes)).mean().MoveToOuterDisposeScope();
+        return (losses * tensor(_classWeights, device: predictions.device).index_select(0, classes))
+            .mean()
+            .MoveToOuterDisposeScope();
     }
 }

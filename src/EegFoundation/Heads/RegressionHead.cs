@@ -9,18 +9,28 @@ namespace EegFoundation.Heads;
 /// <summary>A linear layer from the pooled vector to one value in the targets' own unit, [batch, 1].</summary>
 public sealed class RegressionHead : Head
 {
-    [ComponentName(Name = "linear")] private readonly Dense _linear;
-    [ComponentName(Name = "target_mean")] private readonly Tensor _mean;
-    [ComponentName(Name = "target_deviation")] private readonly Tensor _deviation;
+    [ComponentName(Name = "linear")]
+    private readonly Dense _linear;
+
+    [ComponentName(Name = "target_mean")]
+    private readonly Tensor _mean;
+
+    [ComponentName(Name = "target_deviation")]
+    private readonly Tensor _deviation;
 
     /// <summary>Creates the head with random weights. It learns standardised values, so that one learning rate suits any unit.</summary>
     /// <param name="width">The encoder's width.</param>
     /// <param name="targetMean">The mean of the training targets.</param>
     /// <param name="targetDeviation">Their standard deviation.</param>
-    public RegressionHead(int width, double targetMean = 0, double targetDeviation = 1) : base(nameof(RegressionHead))
+    public RegressionHead(int width, double targetMean = 0, double targetDeviation = 1)
+        : base(nameof(RegressionHead))
     {
         Check.Positive(targetDeviation);
-        (_linear, _mean, _deviation) = (new(width, 1), tensor(new[] { (float)targetMean }), tensor(new[] { (float)targetDeviation }));
+        (_linear, _mean, _deviation) = (
+            new(width, 1),
+            tensor(new[] { (float)targetMean }),
+            tensor(new[] { (float)targetDeviation })
+        );
         RegisterComponents();
     }
 

@@ -9,13 +9,22 @@ internal sealed class SupervisedObjective : Objective
 {
     private const string EncoderKey = "encoder";
 
-    [ComponentName(Name = EncoderKey)] private readonly EegEncoder _encoder;
-    [ComponentName(Name = "head")] private readonly Head _head;
+    [ComponentName(Name = EncoderKey)]
+    private readonly EegEncoder _encoder;
+
+    [ComponentName(Name = "head")]
+    private readonly Head _head;
     private readonly IReadOnlyList<double> _targets;
     private readonly bool _frozen;
     private readonly Augmentation _augmentation;
 
-    public SupervisedObjective(EegEncoder encoder, Head head, IReadOnlyList<double> targets, bool frozen, Augmentation augmentation)
+    public SupervisedObjective(
+        EegEncoder encoder,
+        Head head,
+        IReadOnlyList<double> targets,
+        bool frozen,
+        Augmentation augmentation
+    )
         : base(frozen ? "probe" : "finetune")
     {
         (_encoder, _head, _targets, _frozen, _augmentation) = (encoder, head, targets, frozen, augmentation);
@@ -28,14 +37,16 @@ internal sealed class SupervisedObjective : Objective
     public override void train(bool train = true)
     {
         base.train(train);
-        if (_frozen) _encoder.eval();
+        if (_frozen)
+            _encoder.eval();
     }
 
     public override IReadOnlyDictionary<string, Tensor> Losses(TrainingBatch batch)
     {
         using var scope = NewDisposeScope();
         EncoderOutput encoded;
-        using (set_grad_enabled(!_frozen)) encoded = _encoder.call(_augmentation.Apply(batch.Eeg, new Random(batch.Seed)));
+        using (set_grad_enabled(!_frozen))
+            encoded = _encoder.call(_augmentation.Apply(batch.Eeg, new Random(batch.Seed)));
         var targets = tensor(batch.Indices.Select(index => (float)_targets[index]).ToArray(), device: encoded.Pooled.device);
         return new Dictionary<string, Tensor> { ["task"] = _head.Loss(_head.call(encoded), targets).MoveToOuterDisposeScope() };
     }

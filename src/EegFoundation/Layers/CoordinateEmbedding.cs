@@ -11,11 +11,13 @@ namespace EegFoundation.Layers;
 /// </summary>
 public sealed class CoordinateEmbedding : nn.Module<Montage, Tensor>
 {
-    [ComponentName(Name = "mlp")] private readonly Mlp _mlp;
+    [ComponentName(Name = "mlp")]
+    private readonly Mlp _mlp;
     private readonly BipolarRule _rule;
 
     /// <summary>Creates the embedding with random weights.</summary>
-    public CoordinateEmbedding(int width, BipolarRule rule = BipolarRule.BothElectrodes) : base(nameof(CoordinateEmbedding))
+    public CoordinateEmbedding(int width, BipolarRule rule = BipolarRule.BothElectrodes)
+        : base(nameof(CoordinateEmbedding))
     {
         // Three inputs need larger weights than a token's hundreds, or position would be lost beside the signal.
         (_mlp, _rule) = (new(new(3, width, deviation: 1), new(width, width, deviation: 0.5 / Math.Sqrt(width))), rule);

@@ -6,10 +6,14 @@ namespace EegFoundation.Layers;
 /// <summary>A linear layer with float32 parameters that computes in the type of its input.</summary>
 internal sealed class Dense : nn.Module<Tensor, Tensor>
 {
-    [ComponentName(Name = "weight")] private readonly Parameter _weight;
-    [ComponentName(Name = "bias")] private readonly Parameter? _bias;
+    [ComponentName(Name = "weight")]
+    private readonly Parameter _weight;
 
-    public Dense(int inputs, int outputs, double deviation = Initial.Deviation, bool bias = true) : base(nameof(Dense))
+    [ComponentName(Name = "bias")]
+    private readonly Parameter? _bias;
+
+    public Dense(int inputs, int outputs, double deviation = Initial.Deviation, bool bias = true)
+        : base(nameof(Dense))
     {
         _weight = Initial.Normal(deviation, outputs, inputs);
         _bias = bias ? Initial.Zeros(outputs) : null;

@@ -5,11 +5,15 @@ namespace EegFoundation.Layers;
 /// <summary>Two linear layers with an activation between them, GELU by default.</summary>
 internal sealed class Mlp : nn.Module<Tensor, Tensor>
 {
-    [ComponentName(Name = "fc1")] private readonly Dense _first;
-    [ComponentName(Name = "fc2")] private readonly Dense _second;
+    [ComponentName(Name = "fc1")]
+    private readonly Dense _first;
+
+    [ComponentName(Name = "fc2")]
+    private readonly Dense _second;
     private readonly Func<Tensor, Tensor> _activation;
 
-    public Mlp(Dense first, Dense second, Func<Tensor, Tensor>? activation = null) : base(nameof(Mlp))
+    public Mlp(Dense first, Dense second, Func<Tensor, Tensor>? activation = null)
+        : base(nameof(Mlp))
     {
         (_first, _second, _activation) = (first, second, activation ?? nn.functional.gelu);
         RegisterComponents();

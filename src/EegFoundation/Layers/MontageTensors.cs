@@ -18,16 +18,28 @@ internal static class MontageTensors
     private const double MetresPerUnit = 0.1;
 
     // The middle of the electrodes lies this far in front of and above the head frame's origin.
-    private const double CentreY = 0.015, CentreZ = 0.04;
+    private const double CentreY = 0.015,
+        CentreZ = 0.04;
 
     /// <summary>Each channel's two positions as [channel, 3]. A referential channel has its one position twice.</summary>
     public static (Tensor First, Tensor Second) Positions(Montage montage, BipolarRule rule, Device device)
     {
-        Tensor Table(IEnumerable<HeadPosition> positions) => tensor(
-            positions.SelectMany(p => new[] { p.X, p.Y - CentreY, p.Z - CentreZ }).Select(metres => (float)(metres / MetresPerUnit)).ToArray(),
-            [montage.Count, 3], device: device);
+        Tensor Table(IEnumerable<HeadPosition> positions) =>
+            tensor(
+                positions
+                    .SelectMany(p => new[] { p.X, p.Y - CentreY, p.Z - CentreZ })
+                    .Select(metres => (float)(metres / MetresPerUnit))
+                    .ToArray(),
+                [montage.Count, 3],
+                device: device
+            );
         return (
             Table(montage.Select(channel => channel.Electrode.Position)),
-            Table(montage.Select(channel => ((rule == BipolarRule.BothElectrodes ? channel.Reference : null) ?? channel.Electrode).Position)));
+            Table(
+                montage.Select(channel =>
+                    ((rule == BipolarRule.BothElectrodes ? channel.Reference : null) ?? channel.Electrode).Position
+                )
+            )
+        );
     }
 }

@@ -6,10 +6,14 @@ namespace EegFoundation.Layers;
 /// <summary>Layer normalisation with float32 parameters that computes in the type of its input.</summary>
 internal sealed class Norm : nn.Module<Tensor, Tensor>
 {
-    [ComponentName(Name = "weight")] private readonly Parameter _weight;
-    [ComponentName(Name = "bias")] private readonly Parameter _bias;
+    [ComponentName(Name = "weight")]
+    private readonly Parameter _weight;
 
-    public Norm(int width) : base(nameof(Norm))
+    [ComponentName(Name = "bias")]
+    private readonly Parameter _bias;
+
+    public Norm(int width)
+        : base(nameof(Norm))
     {
         (_weight, _bias) = (Initial.Ones(width), Initial.Zeros(width));
         RegisterComponents();

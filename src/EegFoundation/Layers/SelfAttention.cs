@@ -19,11 +19,15 @@ internal readonly record struct ScoreOffsets(Tensor? Bias, Tensor? Padding)
 /// <summary>Multi-head self-attention over [batch, token, width].</summary>
 internal sealed class SelfAttention : nn.Module<Tensor, ScoreOffsets, Tensor>
 {
-    [ComponentName(Name = "qkv")] private readonly Dense _queryKeyValue;
-    [ComponentName(Name = "proj")] private readonly Dense _output;
+    [ComponentName(Name = "qkv")]
+    private readonly Dense _queryKeyValue;
+
+    [ComponentName(Name = "proj")]
+    private readonly Dense _output;
     private readonly int _heads;
 
-    public SelfAttention(int width, int heads, double outputDeviation = Initial.Deviation) : base(nameof(SelfAttention))
+    public SelfAttention(int width, int heads, double outputDeviation = Initial.Deviation)
+        : base(nameof(SelfAttention))
     {
         (_queryKeyValue, _output, _heads) = (new(width, 3 * width), new(width, width, outputDeviation), heads);
         RegisterComponents();
@@ -35,9 +39,10 @@ internal sealed class SelfAttention : nn.Module<Tensor, ScoreOffsets, Tensor>
         var (query, key, value) = Project(tokens);
 
         // The fused kernel on the CPU is slow in training and takes only one offset, which would copy the bias per example.
-        var mixed = tokens.device_type == DeviceType.CUDA && (offsets.Bias is null || offsets.Padding is null)
-            ? nn.functional.scaled_dot_product_attention(query, key, value, offsets.Bias ?? offsets.Padding)
-            : Weights(query, key, offsets).matmul(value);
+        var mixed =
+            tokens.device_type == DeviceType.CUDA && (offsets.Bias is null || offsets.Padding is null)
+                ? nn.functional.scaled_dot_product_attention(query, key, value, offsets.Bias ?? offsets.Padding)
+                : Weights(query, key, offsets).matmul(value);
         return _output.call(mixed.transpose(1, 2).flatten(2)).MoveToOuterDisposeScope();
     }
 
@@ -52,15 +57,21 @@ internal sealed class SelfAttention : nn.Module<Tensor, ScoreOffsets, Tensor>
     private static Tensor Weights(Tensor query, Tensor key, ScoreOffsets offsets)
     {
         var scores = query.Times(1 / Math.Sqrt(query.shape[^1])).matmul(key.transpose(-2, -1));
-        if (offsets.Bias is not null) scores.add_(offsets.Bias, Held(1));
-        if (offsets.Padding is not null) scores.add_(offsets.Padding, Held(1));
+        if (offsets.Bias is not null)
+            scores.add_(offsets.Bias, Held(1));
+        if (offsets.Padding is not null)
+            scores.add_(offsets.Padding, Held(1));
         return scores.softmax(-1);
     }
 
     private (Tensor Query, Tensor Key, Tensor Value) Project(Tensor tokens)
     {
         // [batch, token, 3, head, feature] to three of [batch, head, token, feature]
-        var parts = _queryKeyValue.call(tokens).view(tokens.shape[0], tokens.shape[1], 3, _heads, -1).permute(2, 0, 3, 1, 4).unbind(0);
+        var parts = _queryKeyValue
+            .call(tokens)
+            .view(tokens.shape[0], tokens.shape[1], 3, _heads, -1)
+            .permute(2, 0, 3, 1, 4)
+            .unbind(0);
         return (parts[0], parts[1], parts[2]);
     }
 }

@@ -12,11 +12,13 @@ public sealed class SpatialBias : nn.Module<Montage, Tensor>
 {
     private const int HiddenWidth = 64;
 
-    [ComponentName(Name = "mlp")] private readonly Mlp _mlp;
+    [ComponentName(Name = "mlp")]
+    private readonly Mlp _mlp;
     private readonly BipolarRule _rule;
 
     /// <summary>Creates the bias with random weights.</summary>
-    public SpatialBias(int heads, BipolarRule rule = BipolarRule.BothElectrodes) : base(nameof(SpatialBias))
+    public SpatialBias(int heads, BipolarRule rule = BipolarRule.BothElectrodes)
+        : base(nameof(SpatialBias))
     {
         (_mlp, _rule) = (new(new(3, HiddenWidth, deviation: 1), new(HiddenWidth, heads, deviation: 0.1)), rule);
         RegisterComponents();

@@ -6,10 +6,17 @@ namespace EegFoundation.Layers;
 /// <summary>A pre-norm transformer block with stochastic depth.</summary>
 internal sealed class TransformerBlock : nn.Module<Tensor, ScoreOffsets, Tensor>
 {
-    [ComponentName(Name = "norm1")] private readonly Norm _attentionNorm;
-    [ComponentName(Name = "attn")] private readonly SelfAttention _attention;
-    [ComponentName(Name = "norm2")] private readonly Norm _mlpNorm;
-    [ComponentName(Name = "mlp")] private readonly Mlp _mlp;
+    [ComponentName(Name = "norm1")]
+    private readonly Norm _attentionNorm;
+
+    [ComponentName(Name = "attn")]
+    private readonly SelfAttention _attention;
+
+    [ComponentName(Name = "norm2")]
+    private readonly Norm _mlpNorm;
+
+    [ComponentName(Name = "mlp")]
+    private readonly Mlp _mlp;
     private readonly double _dropPath;
 
     /// <param name="width">Of a token.</param>
@@ -17,7 +24,8 @@ internal sealed class TransformerBlock : nn.Module<Tensor, ScoreOffsets, Tensor>
     /// <param name="hiddenWidth">Of the MLP.</param>
     /// <param name="depth">The block's place, from 1. Deeper blocks start with smaller outputs.</param>
     /// <param name="dropPath">The chance that a branch is skipped for an example in training.</param>
-    public TransformerBlock(int width, int heads, int hiddenWidth, int depth, double dropPath) : base(nameof(TransformerBlock))
+    public TransformerBlock(int width, int heads, int hiddenWidth, int depth, double dropPath)
+        : base(nameof(TransformerBlock))
     {
         double outputDeviation = Initial.Deviation / Math.Sqrt(2 * depth);
         (_attentionNorm, _mlpNorm, _dropPath) = (new(width), new(width), dropPath);
@@ -35,10 +43,13 @@ internal sealed class TransformerBlock : nn.Module<Tensor, ScoreOffsets, Tensor>
 
     private Tensor AddBranch(Tensor tokens, Tensor branch)
     {
-        if (!training || _dropPath == 0) return tokens.Plus(branch);
+        if (!training || _dropPath == 0)
+            return tokens.Plus(branch);
 
         // Repeated along the width, so that the product is vectorised.
-        var kept = nn.functional.dropout(ones([branch.shape[0], 1, 1], branch.dtype, branch.device), _dropPath).repeat(1, 1, branch.shape[2]);
+        var kept = nn
+            .functional.dropout(ones([branch.shape[0], 1, 1], branch.dtype, branch.device), _dropPath)
+            .repeat(1, 1, branch.shape[2]);
         return tokens.Plus(branch * kept);
     }
 }

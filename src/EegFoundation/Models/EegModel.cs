@@ -20,9 +20,23 @@ public sealed class EegModel : IDisposable
 {
     internal const double DefaultWindowSeconds = 4;
 
-    internal EegModel(EegEncoder encoder, Recipe recipe, Provenance provenance, double windowSeconds, EegTask? task = null, Head? head = null)
+    internal EegModel(
+        EegEncoder encoder,
+        Recipe recipe,
+        Provenance provenance,
+        double windowSeconds,
+        EegTask? task = null,
+        Head? head = null
+    )
     {
-        (Encoder, Recipe, Provenance, WindowSeconds, Task, Head) = (encoder.Detached(), recipe, provenance, windowSeconds, task, head?.Detached());
+        (Encoder, Recipe, Provenance, WindowSeconds, Task, Head) = (
+            encoder.Detached(),
+            recipe,
+            provenance,
+            windowSeconds,
+            task,
+            head?.Detached()
+        );
         Encoder.eval();
         Head?.eval();
     }
@@ -67,7 +81,12 @@ public sealed class EegModel : IDisposable
     {
         recipe ??= options.Recipe;
         if (recipe.SamplingRateHz != options.Recipe.SamplingRateHz)
-            throw new EegDataException($"The model {options.Family} needs the sampling rate of the recipe {options.Recipe}, not {recipe}. Prepare the data with it.");
+        {
+            throw new EegDataException(
+                $"The model {options.Family} needs the sampling rate of the recipe {options.Recipe}, not {recipe}. Prepare the data with it."
+            );
+        }
+
         manual_seed(seed).Dispose();
         return new(options.CreateEncoder(), recipe, new(), DefaultWindowSeconds);
     }
@@ -124,9 +143,12 @@ public sealed class EegModel : IDisposable
 
     /// <summary>Prepares a raw recording on any montage and predicts for consecutive windows.</summary>
     /// <exception cref="EegDataException">The model is not fine-tuned, or the recording has no usable window.</exception>
-    public IReadOnlyList<Prediction> Predict(Recording recording) => Prepare(recording).Windows(WindowSeconds) is [_, ..] windows
-        ? Predict(windows)
-        : throw new EegDataException($"{recording.Source} has no sound stretch of {WindowSeconds} s. Give a longer recording.");
+    public IReadOnlyList<Prediction> Predict(Recording recording) =>
+        Prepare(recording).Windows(WindowSeconds) is [_, ..] windows
+            ? Predict(windows)
+            : throw new EegDataException(
+                $"{recording.Source} has no sound stretch of {WindowSeconds} s. Give a longer recording."
+            );
 
     /// <summary>Predicts for each window.</summary>
     /// <exception cref="EegDataException">The model is not fine-tuned, or a window was prepared with another recipe.</exception>
@@ -149,7 +171,8 @@ public sealed class EegModel : IDisposable
         if (classes.Count == 0 != examples.Task.IsRegression || examples.Task.Classes.Except(classes).Any())
         {
             throw new EegDataException(
-                $"The examples' classes ({Wording.Some(examples.Task.Classes)}) are not among the model's ({Wording.Some(classes)}). Label them as in training.");
+                $"The examples' classes ({Wording.Some(examples.Task.Classes)}) are not among the model's ({Wording.Some(classes)}). Label them as in training."
+            );
         }
 
         var seenRecordings = Provenance.FineTuningRecordings.ToHashSet();
@@ -163,10 +186,15 @@ public sealed class EegModel : IDisposable
     internal void RequireRecipe(IEnumerable<Window> windows)
     {
         if (windows.FirstOrDefault(window => !window.Recording.Recipe.IsCompatibleWith(Recipe))?.Recording is { } other)
-            throw new EegDataException($"The model expects the recipe {Recipe}, but {other.Source} was prepared with {other.Recipe}. Prepare it again with the model's.");
+        {
+            throw new EegDataException(
+                $"The model expects the recipe {Recipe}, but {other.Source} was prepared with {other.Recipe}. Prepare it again with the model's."
+            );
+        }
     }
 
-    internal void Write(string folder, bool finished) => new CheckpointFolder(folder).Write(ModelConfig.Describe(this, finished), NamedTensors());
+    internal void Write(string folder, bool finished) =>
+        new CheckpointFolder(folder).Write(ModelConfig.Describe(this, finished), NamedTensors());
 
     private Prediction[] Predict(IReadOnlyList<Window> windows, Backend backend)
     {
@@ -180,7 +208,8 @@ public sealed class EegModel : IDisposable
         return Inference.Run(Encoder, backend, windows, read);
     }
 
-    private EegTask RequireTask() => Task ?? throw new EegDataException("The model has no task to predict. Fine-tune it first, or embed with it.");
+    private EegTask RequireTask() =>
+        Task ?? throw new EegDataException("The model has no task to predict. Fine-tune it first, or embed with it.");
 
     internal Dictionary<string, Tensor> NamedTensors() => Weights.Of(("encoder", Encoder), ("head", Head));
 }

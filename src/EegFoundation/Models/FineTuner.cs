@@ -20,12 +20,20 @@ public static class FineTuner
     /// <param name="cancellation">Stops after the step in progress, saving the state if there is an output folder.</param>
     /// <exception cref="EegDataException">The recipes differ, a class has no training example, or the output folder is taken.</exception>
     public static Task<EegModel> RunAsync(
-        EegModel model, DataSplit split, FineTuningOptions? options = null,
-        IProgress<TrainingProgress>? progress = null, CancellationToken cancellation = default) =>
-        ModelTraining.InBackground(() => Run(model, split, options ?? new(), progress, cancellation), cancellation);
+        EegModel model,
+        DataSplit split,
+        FineTuningOptions? options = null,
+        IProgress<TrainingProgress>? progress = null,
+        CancellationToken cancellation = default
+    ) => ModelTraining.InBackground(() => Run(model, split, options ?? new(), progress, cancellation), cancellation);
 
     private static EegModel Run(
-        EegModel start, DataSplit split, FineTuningOptions options, IProgress<TrainingProgress>? progress, CancellationToken cancellation)
+        EegModel start,
+        DataSplit split,
+        FineTuningOptions options,
+        IProgress<TrainingProgress>? progress,
+        CancellationToken cancellation
+    )
     {
         var task = split.Training.Task;
         Example[] seen = [.. split.Training, .. split.Validation ?? Enumerable.Empty<Example>()];
@@ -41,12 +49,14 @@ public static class FineTuner
 
         var augmentation = new Augmentation(options.ChannelDropout, options.BackgroundMixing ?? (task.IsEventLocked ? 1.2 : 0));
         TrainingStage[] Stages() =>
-        [
-            new(new SupervisedObjective(encoder, head, targets, options.FreezeEncoder, augmentation))
-            {
-                Validate = split.Validation is { } validation ? backend => model.Evaluate(validation, backend).Selection : null,
-            },
-        ];
+            [
+                new(new SupervisedObjective(encoder, head, targets, options.FreezeEncoder, augmentation))
+                {
+                    Validate = split.Validation is { } validation
+                        ? backend => model.Evaluate(validation, backend).Selection
+                        : null,
+                },
+            ];
         var settings = new Dictionary<string, object?>
         {
             ["classes"] = task.Classes,
@@ -54,7 +64,18 @@ public static class FineTuner
             ["validation"] = RunSettings.Fingerprint(seen.Skip(windows.Length).Select(example => example.Window)),
         };
         double jitter = options.JitterSeconds ?? (task.LabelsWholeRecordings ? task.WindowSeconds / 2 : 0.05);
-        return ModelTraining.Train(model, Stages, windows, options with { JitterSeconds = jitter }, settings, progress, cancellation);
+        return ModelTraining.Train(
+            model,
+            Stages,
+            windows,
+            options with
+            {
+                JitterSeconds = jitter,
+            },
+            settings,
+            progress,
+            cancellation
+        );
     }
 
     private static Head CreateHead(int width, EegTask task, double[] targets, FineTuningOptions options)
@@ -65,19 +86,30 @@ public static class FineTuner
             Check.That(options.BalanceClasses is null, "left out for regression", options.BalanceClasses);
             return targets.PopulationStandardDeviation() is > 0 and var deviation
                 ? new RegressionHead(width, targets.Mean(), deviation)
-                : throw new EegDataException($"Every training example has the value {targets[0]}. Add recordings with other values.");
+                : throw new EegDataException(
+                    $"Every training example has the value {targets[0]}. Add recordings with other values."
+                );
         }
 
         int[] counts = [.. task.Classes.Select((_, index) => targets.Count(target => target == index))];
         if (task.Classes.Where((_, index) => counts[index] == 0).ToArray() is [_, ..] absent)
-            throw new EegDataException($"The training data have no example of the class {Wording.Some(absent)}. Add some, or leave the class out.");
+        {
+            throw new EegDataException(
+                $"The training data have no example of the class {Wording.Some(absent)}. Add some, or leave the class out."
+            );
+        }
+
         double[] weights = [.. counts.Select(count => options.BalanceClasses != false ? counts.Average() / count : 1)];
         return new ClassificationHead(width, weights, options.LabelSmoothing ?? 0.1);
     }
 
-    private static Provenance Extend(Provenance before, Example[] seen) => before.WithMontagesOf(seen.Select(e => e.Window.Recording)) with
-    {
-        FineTuningSubjects = [.. before.FineTuningSubjects.Union(seen.Select(example => example.Subject))],
-        FineTuningRecordings = [.. before.FineTuningRecordings.Union(seen.Select(example => example.Window.Recording.Identity))],
-    };
+    private static Provenance Extend(Provenance before, Example[] seen) =>
+        before.WithMontagesOf(seen.Select(e => e.Window.Recording)) with
+        {
+            FineTuningSubjects = [.. before.FineTuningSubjects.Union(seen.Select(example => example.Subject))],
+            FineTuningRecordings =
+            [
+                .. before.FineTuningRecordings.Union(seen.Select(example => example.Window.Recording.Identity)),
+            ],
+        };
 }

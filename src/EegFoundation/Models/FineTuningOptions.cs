@@ -13,7 +13,14 @@ public sealed record FineTuningOptions : TrainingOptions
     public FineTuningOptions() => (BatchSize, LearningRate, LayerDecay) = (16, 7e-4, 0.9);
 
     /// <summary>The defaults for a linear probe: a frozen encoder, and a higher rate for the head.</summary>
-    public static FineTuningOptions LinearProbe { get; } = new() { FreezeEncoder = true, LearningRate = 1e-2, ChannelDropout = 0, BackgroundMixing = 0 };
+    public static FineTuningOptions LinearProbe { get; } =
+        new()
+        {
+            FreezeEncoder = true,
+            LearningRate = 1e-2,
+            ChannelDropout = 0,
+            BackgroundMixing = 0,
+        };
 
     /// <summary>Trains the head alone.</summary>
     public bool FreezeEncoder { get; init; }

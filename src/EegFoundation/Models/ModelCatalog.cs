@@ -27,5 +27,6 @@ public static class ModelCatalog
         Entries.FirstOrDefault(entry => entry.Options.Family == model.Family).Pretraining
         ?? throw new ArgumentException($"The model \"{model.Family}\" has no pretraining of its own. Set the options' Method.");
 
-    internal static Type? OptionsTypeOf(string family) => Entries.FirstOrDefault(entry => entry.Options.Family == family).Options?.GetType();
+    internal static Type? OptionsTypeOf(string family) =>
+        Entries.FirstOrDefault(entry => entry.Options.Family == family).Options?.GetType();
 }

@@ -11,29 +11,40 @@ namespace EegFoundation;
 /// <summary>Translates between a model and its config.json.</summary>
 internal static class ModelConfig
 {
-    public static CheckpointConfig Describe(EegModel model, bool finished) => new()
-    {
-        Finished = finished,
-        Model = model.Encoder.Options.Family,
-        Options = JsonSerializer.SerializeToElement<object>(model.Encoder.Options, Json.Options),
-        Recipe = model.Recipe,
-        WindowSeconds = model.WindowSeconds,
-        Task = model.Task?.Definition,
-        TrainedOn = model.Provenance,
-    };
+    public static CheckpointConfig Describe(EegModel model, bool finished) =>
+        new()
+        {
+            Finished = finished,
+            Model = model.Encoder.Options.Family,
+            Options = JsonSerializer.SerializeToElement<object>(model.Encoder.Options, Json.Options),
+            Recipe = model.Recipe,
+            WindowSeconds = model.WindowSeconds,
+            Task = model.Task?.Definition,
+            TrainedOn = model.Provenance,
+        };
 
     /// <summary>The model that a configuration describes, with random weights.</summary>
     public static EegModel Build(CheckpointFolder files, CheckpointConfig config, Type? optionsType)
     {
-        Check.That(optionsType?.IsSubclassOf(typeof(EncoderOptions)) ?? true, $"derived from {nameof(EncoderOptions)}", optionsType);
-        optionsType ??= ModelCatalog.OptionsTypeOf(config.Model) ?? throw new EegDataException(
-            $"{files.ConfigFile} is of the model \"{config.Model}\", which is not built in. Update EegFoundation, or pass its options' type to Load.");
+        Check.That(
+            optionsType?.IsSubclassOf(typeof(EncoderOptions)) ?? true,
+            $"derived from {nameof(EncoderOptions)}",
+            optionsType
+        );
+        optionsType ??= ModelCatalog.OptionsTypeOf(config.Model)
+            ?? throw new EegDataException(
+                $"{files.ConfigFile} is of the model \"{config.Model}\", which is not built in. Update EegFoundation, or pass its options' type to Load."
+            );
         try
         {
             config.Recipe.Validate();
             var task = config.Task is null ? null : new EegTask(config.Task);
-            var encoder = (config.Options.Deserialize(optionsType, Json.Options) as EncoderOptions ?? throw new JsonException("The options are null")).CreateEncoder();
-            Head? head = task is null ? null
+            var encoder = (
+                config.Options.Deserialize(optionsType, Json.Options) as EncoderOptions
+                ?? throw new JsonException("The options are null")
+            ).CreateEncoder();
+            Head? head =
+                task is null ? null
                 : task.IsRegression ? new RegressionHead(encoder.Width)
                 : new ClassificationHead(encoder.Width, [.. task.Classes.Select(_ => 1.0)]);
             return new(encoder, config.Recipe, config.TrainedOn, config.WindowSeconds, task, head);
@@ -44,13 +55,19 @@ internal static class ModelConfig
         }
     }
 
-    public static Provenance WithMontagesOf(this Provenance provenance, IEnumerable<PreparedRecording> recordings) => provenance with
-    {
-        Montages =
-        [
-            .. provenance.Montages
-                .Concat(recordings.Select(r => r.Montage).Distinct().Select(montage => new SeenMontage(montage.Id, [.. montage.Select(c => c.Name)])))
-                .DistinctBy(montage => montage.Id),
-        ],
-    };
+    public static Provenance WithMontagesOf(this Provenance provenance, IEnumerable<PreparedRecording> recordings) =>
+        provenance with
+        {
+            Montages =
+            [
+                .. provenance
+                    .Montages.Concat(
+                        recordings
+                            .Select(r => r.Montage)
+                            .Distinct()
+                            .Select(montage => new SeenMontage(montage.Id, [.. montage.Select(c => c.Name)]))
+                    )
+                    .DistinctBy(montage => montage.Id),
+            ],
+        };
 }

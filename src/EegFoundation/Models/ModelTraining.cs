@@ -14,8 +14,14 @@ internal static class ModelTraining
 
     /// <summary>Trains a model in place. The objectives' other modules are freed, and so is the model if the run fails.</summary>
     public static EegModel Train(
-        EegModel model, Func<IReadOnlyList<TrainingStage>> createStages, IReadOnlyList<Window> windows, TrainingOptions options,
-        Dictionary<string, object?> settings, IProgress<TrainingProgress>? progress, CancellationToken cancellation)
+        EegModel model,
+        Func<IReadOnlyList<TrainingStage>> createStages,
+        IReadOnlyList<Window> windows,
+        TrainingOptions options,
+        Dictionary<string, object?> settings,
+        IProgress<TrainingProgress>? progress,
+        CancellationToken cancellation
+    )
     {
         IReadOnlyList<TrainingStage> stages = [];
         try
@@ -39,8 +45,11 @@ internal static class ModelTraining
         }
         finally
         {
-            var others = stages.SelectMany(stage => stage.Objective.state_dict().Values).Except<Tensor>(model.NamedTensors().Values, ReferenceEqualityComparer.Instance);
-            foreach (var tensor in others) tensor.Dispose();
+            var others = stages
+                .SelectMany(stage => stage.Objective.state_dict().Values)
+                .Except<Tensor>(model.NamedTensors().Values, ReferenceEqualityComparer.Instance);
+            foreach (var tensor in others)
+                tensor.Dispose();
         }
     }
 }

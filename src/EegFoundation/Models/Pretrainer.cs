@@ -17,23 +17,48 @@ public static class Pretrainer
     /// <param name="cancellation">Stops after the step in progress, saving the state if there is an output folder.</param>
     /// <exception cref="EegDataException">The corpus does not suit the model, or the output folder is taken.</exception>
     public static Task<EegModel> RunAsync(
-        EncoderOptions model, Corpus corpus, PretrainingOptions? options = null,
-        IProgress<TrainingProgress>? progress = null, CancellationToken cancellation = default) =>
-        ModelTraining.InBackground(() => Run(model, corpus, options ?? new(), progress, cancellation), cancellation);
+        EncoderOptions model,
+        Corpus corpus,
+        PretrainingOptions? options = null,
+        IProgress<TrainingProgress>? progress = null,
+        CancellationToken cancellation = default
+    ) => ModelTraining.InBackground(() => Run(model, corpus, options ?? new(), progress, cancellation), cancellation);
 
     private static EegModel Run(
-        EncoderOptions architecture, Corpus corpus, PretrainingOptions options, IProgress<TrainingProgress>? progress, CancellationToken cancellation)
+        EncoderOptions architecture,
+        Corpus corpus,
+        PretrainingOptions options,
+        IProgress<TrainingProgress>? progress,
+        CancellationToken cancellation
+    )
     {
         var method = options.Method ?? ModelCatalog.PretrainingOf(architecture);
         var windows = corpus.Windows(options.WindowSeconds);
         if (windows.Count == 0)
-            throw new EegDataException($"No recording has a sound stretch of {options.WindowSeconds} s. Shorten the window, or add longer recordings.");
+        {
+            throw new EegDataException(
+                $"No recording has a sound stretch of {options.WindowSeconds} s. Shorten the window, or add longer recordings."
+            );
+        }
 
         var provenance = new Provenance { PretrainingSubjects = corpus.Subjects }.WithMontagesOf(corpus.Recordings);
-        var model = new EegModel(EegModel.Create(architecture, options.Seed, corpus.Recipe).Encoder, corpus.Recipe, provenance, options.WindowSeconds);
+        var model = new EegModel(
+            EegModel.Create(architecture, options.Seed, corpus.Recipe).Encoder,
+            corpus.Recipe,
+            provenance,
+            options.WindowSeconds
+        );
         return ModelTraining.Train(
-            model, () => method.CreateStages(model.Encoder), windows,
-            options with { JitterSeconds = options.JitterSeconds ?? options.WindowSeconds / 2 },
-            new() { ["pretraining"] = method }, progress, cancellation);
+            model,
+            () => method.CreateStages(model.Encoder),
+            windows,
+            options with
+            {
+                JitterSeconds = options.JitterSeconds ?? options.WindowSeconds / 2,
+            },
+            new() { ["pretraining"] = method },
+            progress,
+            cancellation
+        );
     }
 }

@@ -22,31 +22,42 @@ public sealed class SettingsFile
         JsonNode? root;
         try
         {
-            root = JsonNode.Parse(TextFile.Read(path), documentOptions: new()
-            {
-                CommentHandling = JsonCommentHandling.Skip,
-                AllowTrailingCommas = true,
-                AllowDuplicateProperties = false,
-            });
+            root = JsonNode.Parse(
+                TextFile.Read(path),
+                documentOptions: new()
+                {
+                    CommentHandling = JsonCommentHandling.Skip,
+                    AllowTrailingCommas = true,
+                    AllowDuplicateProperties = false,
+                }
+            );
         }
         catch (JsonException error)
         {
             string where = error.LineNumber is { } line ? $", line {line + 1}" : "";
-            throw new EegDataException($"{path}{where}: this is not valid JSON. {error.Message.Split(" LineNumber")[0]} Correct it.", error);
+            throw new EegDataException(
+                $"{path}{where}: this is not valid JSON. {error.Message.Split(" LineNumber")[0]} Correct it.",
+                error
+            );
         }
 
         string form = $"Put the options into objects named {Wording.Some(sections)}.";
-        if (root is not JsonObject parsed) throw new EegDataException($"{path} is not a JSON object. {form}");
-        return parsed.Where(s => !sections.Contains(s.Key) || s.Value is not JsonObject).Select(s => s.Key).ToArray() is [_, ..] strays
+        if (root is not JsonObject parsed)
+            throw new EegDataException($"{path} is not a JSON object. {form}");
+        return
+            parsed.Where(s => !sections.Contains(s.Key) || s.Value is not JsonObject).Select(s => s.Key).ToArray()
+                is [_, ..] strays
             ? throw new EegDataException($"{path} has {Wording.Some(strays)}, which does not apply here. {form}")
             : new(path, parsed);
     }
 
     /// <summary>A copy of a record with a section's changes; the record itself if the file has no such section.</summary>
     /// <exception cref="EegDataException">The section has an unknown option, or a value of the wrong type.</exception>
-    public T Apply<T>(string section, T options) where T : class
+    public T Apply<T>(string section, T options)
+        where T : class
     {
-        if (_sections[section] is not JsonObject changes) return options;
+        if (_sections[section] is not JsonObject changes)
+            return options;
         var type = options.GetType();
         var merged = JsonSerializer.SerializeToNode(options, type, Json.Options)!.AsObject();
         foreach (var (name, value) in changes)
@@ -54,7 +65,8 @@ public sealed class SettingsFile
             if (!merged.ContainsKey(name))
             {
                 throw new EegDataException(
-                    $"{_path}: \"{section}\" has no option \"{name}\". Its options are {string.Join(", ", merged.Select(option => option.Key).Order())}.");
+                    $"{_path}: \"{section}\" has no option \"{name}\". Its options are {string.Join(", ", merged.Select(option => option.Key).Order())}."
+                );
             }
 
             merged[name] = value?.DeepClone();
@@ -63,15 +75,23 @@ public sealed class SettingsFile
         try
         {
             var changed = (T)merged.Deserialize(type, Json.Options)!;
-            foreach (var unstored in type.GetProperties().Where(p => p.CanWrite && p.IsDefined(typeof(JsonIgnoreAttribute), inherit: true)))
+            foreach (
+                var unstored in type.GetProperties()
+                    .Where(p => p.CanWrite && p.IsDefined(typeof(JsonIgnoreAttribute), inherit: true))
+            )
+            {
                 unstored.SetValue(changed, unstored.GetValue(options));
+            }
+
             return changed;
         }
         catch (JsonException error)
         {
             string name = error.Path?.TrimStart('$', '.') ?? "";
             throw new EegDataException(
-                $"{_path}: \"{name}\" in \"{section}\" cannot be {changes[name]?.ToJsonString() ?? "null"}. Give a value of the option's type.", error);
+                $"{_path}: \"{name}\" in \"{section}\" cannot be {changes[name]?.ToJsonString() ?? "null"}. Give a value of the option's type.",
+                error
+            );
         }
     }
 }

@@ -10,7 +10,8 @@ namespace EegFoundation.Objectives;
 public abstract class Objective(string name) : nn.Module(name)
 {
     /// <summary>The parameters to optimise. By default, all that require a gradient.</summary>
-    public virtual IEnumerable<(string Name, Parameter Parameter)> TrainedParameters => named_parameters().Where(p => p.parameter.requires_grad);
+    public virtual IEnumerable<(string Name, Parameter Parameter)> TrainedParameters =>
+        named_parameters().Where(p => p.parameter.requires_grad);
 
     /// <summary>The scalar loss terms of a batch, each a mean over its examples. Their sum is minimised.</summary>
     public abstract IReadOnlyDictionary<string, Tensor> Losses(TrainingBatch batch);

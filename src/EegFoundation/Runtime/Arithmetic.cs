@@ -9,7 +9,8 @@ internal static class Arithmetic
 {
     private const int ScalarsKept = 8;
 
-    [ThreadStatic] private static Queue<Scalar>? _recent;
+    [ThreadStatic]
+    private static Queue<Scalar>? _recent;
 
     /// <summary>A scalar that outlives the call that it is an argument of.</summary>
     public static Scalar Held(double value) => Keep(value.ToScalar());
@@ -28,7 +29,8 @@ internal static class Arithmetic
     {
         _recent ??= new();
         _recent.Enqueue(scalar);
-        if (_recent.Count > ScalarsKept) _recent.Dequeue().Dispose();
+        if (_recent.Count > ScalarsKept)
+            _recent.Dequeue().Dispose();
         return scalar;
     }
 }

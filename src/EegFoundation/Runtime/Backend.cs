@@ -26,26 +26,33 @@ public sealed class Backend
         if (device == DeviceChoice.Cuda && !useCuda)
         {
             throw new ArgumentException(
-                "The device cuda is not available. It needs an NVIDIA GPU with its driver, and the CUDA back end " +
-                "(-p:TorchBackend=cuda, or a TorchSharp-cuda package). Otherwise use auto or cpu.");
+                "The device cuda is not available. It needs an NVIDIA GPU with its driver, and the CUDA back end "
+                    + "(-p:TorchBackend=cuda, or a TorchSharp-cuda package). Otherwise use auto or cpu."
+            );
         }
 
-        bool bfloat16 = precision == Precision.Bf16 || (precision == Precision.Auto && (useCuda ? GpuHasBFloat16() : CpuHasBFloat16()));
+        bool bfloat16 =
+            precision == Precision.Bf16 || (precision == Precision.Auto && (useCuda ? GpuHasBFloat16() : CpuHasBFloat16()));
         return new(useCuda ? CUDA : CPU, bfloat16 ? ScalarType.BFloat16 : ScalarType.Float32);
     }
 
     /// <summary>Such as <c>cpu, bf16</c>.</summary>
-    public override string ToString() => $"{(Device.type == DeviceType.CUDA ? "cuda" : "cpu")}, {(ComputeType == ScalarType.BFloat16 ? "bf16" : "fp32")}";
+    public override string ToString() =>
+        $"{(Device.type == DeviceType.CUDA ? "cuda" : "cpu")}, {(ComputeType == ScalarType.BFloat16 ? "bf16" : "fp32")}";
 
     /// <summary>AVX512_BF16 is bit 5 of EAX in CPUID leaf 7, sub-leaf 1.</summary>
-    private static bool CpuHasBFloat16() => Avx512F.IsSupported && X86Base.CpuId(7, 0).Eax >= 1 && (X86Base.CpuId(7, 1).Eax & (1 << 5)) != 0;
+    private static bool CpuHasBFloat16() =>
+        Avx512F.IsSupported && X86Base.CpuId(7, 0).Eax >= 1 && (X86Base.CpuId(7, 1).Eax & (1 << 5)) != 0;
 
     /// <summary>GPUs have bfloat16 from compute capability 8. TorchSharp does not tell the capability, so the driver is asked.</summary>
     private static bool GpuHasBFloat16()
     {
         const int CapabilityMajor = 75;
-        if (!NativeLibrary.TryLoad(OperatingSystem.IsWindows() ? "nvcuda.dll" : "libcuda.so.1", out nint driver)) return false;
+        if (!NativeLibrary.TryLoad(OperatingSystem.IsWindows() ? "nvcuda.dll" : "libcuda.so.1", out nint driver))
+            return false;
         T Export<T>(string name) => Marshal.GetDelegateForFunctionPointer<T>(NativeLibrary.GetExport(driver, name));
-        return Export<CudaInit>("cuInit")(0) == 0 && Export<CudaAttribute>("cuDeviceGetAttribute")(out int major, CapabilityMajor, 0) == 0 && major >= 8;
+        return Export<CudaInit>("cuInit")(0) == 0
+            && Export<CudaAttribute>("cuDeviceGetAttribute")(out int major, CapabilityMajor, 0) == 0
+            && major >= 8;
     }
 }

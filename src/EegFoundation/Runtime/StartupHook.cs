@@ -4,5 +4,6 @@
 /// </summary>
 internal static class StartupHook
 {
-    public static void Initialize() => System.Runtime.CompilerServices.RuntimeHelpers.RunModuleConstructor(typeof(StartupHook).Module.ModuleHandle);
+    public static void Initialize() =>
+        System.Runtime.CompilerServices.RuntimeHelpers.RunModuleConstructor(typeof(StartupHook).Module.ModuleHandle);
 }

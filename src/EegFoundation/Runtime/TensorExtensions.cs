@@ -18,16 +18,21 @@ internal static class TensorExtensions
     /// <summary>The mean of the values where a broadcastable mask is true; 0 where it is true nowhere.</summary>
     public static Tensor MeanWhere(this Tensor values, Tensor? mask, long[] axes, bool keepAxes = false)
     {
-        if (mask is null) return values.mean(axes, keepAxes);
+        if (mask is null)
+            return values.mean(axes, keepAxes);
         using var scope = NewDisposeScope();
         var weights = mask.to_type(values.dtype);
-        return ((values * weights).sum(axes, keepAxes) / weights.expand_as(values).sum(axes, keepAxes).clamp_min(Held(1))).MoveToOuterDisposeScope();
+        return (
+            (values * weights).sum(axes, keepAxes) / weights.expand_as(values).sum(axes, keepAxes).clamp_min(Held(1))
+        ).MoveToOuterDisposeScope();
     }
 
     /// <summary>Frees a module from the caller's dispose scope, so that it lives until it is disposed itself.</summary>
-    public static T Detached<T>(this T module) where T : nn.Module
+    public static T Detached<T>(this T module)
+        where T : nn.Module
     {
-        foreach (var tensor in module.state_dict().Values) tensor.DetachFromDisposeScope();
+        foreach (var tensor in module.state_dict().Values)
+            tensor.DetachFromDisposeScope();
         return module;
     }
 }

@@ -16,16 +16,20 @@ public sealed class BandPowerEncoder : nn.Module<EegBatch, Tensor>
     private const double PowerFloor = 1e-6;
 
     // These bring both kinds of feature to order 1: a band's power varies far less across a head than across people.
-    private const double UsualLogPower = -7.5, AbsoluteGain = 0.7, RelativeGain = 4;
+    private const double UsualLogPower = -7.5,
+        AbsoluteGain = 0.7,
+        RelativeGain = 4;
 
     private static readonly double[] EdgesHz = [1, 4, 8, 13, 20, 30, 45];
 
-    [ComponentName(Name = "proj")] private readonly Dense _projection;
+    [ComponentName(Name = "proj")]
+    private readonly Dense _projection;
     private readonly int _patchSamples;
     private readonly float[] _bandOfBin;
 
     /// <summary>Creates the encoder with random weights, for signals in units of about 100 µV.</summary>
-    public BandPowerEncoder(int patchSamples, double samplingRateHz, int width) : base(nameof(BandPowerEncoder))
+    public BandPowerEncoder(int patchSamples, double samplingRateHz, int width)
+        : base(nameof(BandPowerEncoder))
     {
         Check.Positive(patchSamples);
         Check.Positive(samplingRateHz);
@@ -35,9 +39,9 @@ public sealed class BandPowerEncoder : nn.Module<EegBatch, Tensor>
         _bandOfBin =
         [
             .. from bin in Enumerable.Range(0, patchSamples / 2 + 1)
-               from band in EdgesHz.Zip(EdgesHz.Skip(1), (low, high) => (Low: low, High: high))
-               let inside = bin * binHz >= band.Low && bin * binHz < band.High
-               select inside ? (float)(binHz / (band.High - band.Low) * Math.Pow((band.Low + band.High) / 20, 1.5)) : 0,
+            from band in EdgesHz.Zip(EdgesHz.Skip(1), (low, high) => (Low: low, High: high))
+            let inside = bin * binHz >= band.Low && bin * binHz < band.High
+            select inside ? (float)(binHz / (band.High - band.Low) * Math.Pow((band.Low + band.High) / 20, 1.5)) : 0,
         ];
         (_patchSamples, _projection) = (patchSamples, new(2 * (EdgesHz.Length - 1), width, deviation: 0.06));
         RegisterComponents();
@@ -52,10 +56,16 @@ public sealed class BandPowerEncoder : nn.Module<EegBatch, Tensor>
         // Scaled so that a sine's bin holds its amplitude.
         var window = hann_window(_patchSamples, device: device).Times(4.0 / _patchSamples);
         var spectrum = view_as_real(fft.rfft(input.Patches(_patchSamples) * window)).Squared().sum(-1);
-        var bands = spectrum.matmul(tensor(_bandOfBin, [spectrum.shape[^1], EdgesHz.Length - 1], device: device)).Plus(PowerFloor).log();
+        var bands = spectrum
+            .matmul(tensor(_bandOfBin, [spectrum.shape[^1], EdgesHz.Length - 1], device: device))
+            .Plus(PowerFloor)
+            .log();
 
         var acrossChannels = bands.MeanWhere(input.Mask?.unsqueeze(-1).unsqueeze(-1), [1], keepAxes: true);
-        var features = cat([bands.Plus(-UsualLogPower).Times(AbsoluteGain), bands.Minus(acrossChannels).Times(RelativeGain)], dim: -1);
+        var features = cat(
+            [bands.Plus(-UsualLogPower).Times(AbsoluteGain), bands.Minus(acrossChannels).Times(RelativeGain)],
+            dim: -1
+        );
         return _projection.call(features.to_type(input.ComputeType)).MoveToOuterDisposeScope();
     }
 }

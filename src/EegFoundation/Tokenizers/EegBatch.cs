@@ -18,12 +18,18 @@ public sealed class EegBatch
         static string Describe(Tensor t) => $"{t.dtype} [{string.Join(", ", t.shape)}]";
         Check.That(
             samples.dtype == ScalarType.Float32 && samples.shape is [> 0, var channels, > 0] && channels == montage.Count,
-            $"Float32 [batch, {montage.Count}, sample] for this montage", Describe(samples), nameof(samples));
+            $"Float32 [batch, {montage.Count}, sample] for this montage",
+            Describe(samples),
+            nameof(samples)
+        );
         if (mask is not null)
         {
             Check.That(
                 mask.dtype == ScalarType.Bool && mask.shape.SequenceEqual(samples.shape.AsSpan(0, 2)),
-                $"Bool [{samples.shape[0]}, {montage.Count}]", Describe(mask), nameof(mask));
+                $"Bool [{samples.shape[0]}, {montage.Count}]",
+                Describe(mask),
+                nameof(mask)
+            );
         }
 
         Check.That(computeType is ScalarType.Float32 or ScalarType.BFloat16, "Float32 or BFloat16", computeType);
@@ -64,7 +70,8 @@ public sealed class EegBatch
         using var scope = NewDisposeScope();
         var samples = Mask is null ? Samples : Samples.masked_fill(Mask.logical_not().unsqueeze(-1), Held(0));
         long missing = (patchSamples - Samples.shape[2] % patchSamples) % patchSamples;
-        if (missing > 0) samples = nn.functional.pad(samples, (0, missing));
+        if (missing > 0)
+            samples = nn.functional.pad(samples, (0, missing));
         return samples.reshape(Samples.shape[0], Montage.Count, -1, patchSamples).MoveToOuterDisposeScope();
     }
 }

@@ -14,16 +14,29 @@ internal sealed class PatchConvolution : nn.Module<Tensor, Tensor?, Tensor>
     public const int Groups = 4;
     private const double Epsilon = 1e-5;
 
-    [ComponentName(Name = "weight")] private readonly Parameter _weight;
-    [ComponentName(Name = "bias")] private readonly Parameter _bias;
-    [ComponentName(Name = "norm_weight")] private readonly Parameter _normWeight;
-    [ComponentName(Name = "norm_bias")] private readonly Parameter _normBias;
+    [ComponentName(Name = "weight")]
+    private readonly Parameter _weight;
+
+    [ComponentName(Name = "bias")]
+    private readonly Parameter _bias;
+
+    [ComponentName(Name = "norm_weight")]
+    private readonly Parameter _normWeight;
+
+    [ComponentName(Name = "norm_bias")]
+    private readonly Parameter _normBias;
     private readonly int _stride;
 
-    public PatchConvolution(int inputFilters, int kernel, int stride) : base(nameof(PatchConvolution))
+    public PatchConvolution(int inputFilters, int kernel, int stride)
+        : base(nameof(PatchConvolution))
     {
         _weight = Initial.Normal(1 / Math.Sqrt(3 * inputFilters * kernel), Filters, inputFilters, kernel);
-        (_bias, _normWeight, _normBias, _stride) = (Initial.Zeros(Filters), Initial.Ones(Filters), Initial.Zeros(Filters), stride);
+        (_bias, _normWeight, _normBias, _stride) = (
+            Initial.Zeros(Filters),
+            Initial.Ones(Filters),
+            Initial.Zeros(Filters),
+            stride
+        );
         RegisterComponents();
     }
 
@@ -32,9 +45,12 @@ internal sealed class PatchConvolution : nn.Module<Tensor, Tensor?, Tensor>
     public override Tensor forward(Tensor input, Tensor? mask)
     {
         using var scope = NewDisposeScope();
-        long inputSteps = input.shape[2] / _weight.shape[1], steps = inputSteps / _stride;
+        long inputSteps = input.shape[2] / _weight.shape[1],
+            steps = inputSteps / _stride;
         var convolved = nn.functional.linear(input, BandedMatrix(inputSteps, steps).Like(input), _bias.repeat(steps).Like(input));
-        return nn.functional.gelu(Normalise(convolved.to_type(ScalarType.Float32), mask, steps).Like(input)).MoveToOuterDisposeScope();
+        return nn
+            .functional.gelu(Normalise(convolved.to_type(ScalarType.Float32), mask, steps).Like(input))
+            .MoveToOuterDisposeScope();
     }
 
     /// <summary>
@@ -50,18 +66,25 @@ internal sealed class PatchConvolution : nn.Module<Tensor, Tensor?, Tensor>
             for (long step = 0; step < steps; step++)
             {
                 long source = step * _stride + tap - kernel / 2;
-                if (source >= 0 && source < inputSteps) selector[(tap * steps + step) * inputSteps + source] = 1;
+                if (source >= 0 && source < inputSteps)
+                    selector[(tap * steps + step) * inputSteps + source] = 1;
             }
         }
 
-        return einsum("fik,kts->tfsi", _weight, tensor(selector, [kernel, steps, inputSteps], device: _weight.device)).reshape(steps * Filters, -1);
+        return einsum("fik,kts->tfsi", _weight, tensor(selector, [kernel, steps, inputSteps], device: _weight.device))
+            .reshape(steps * Filters, -1);
     }
 
     private Tensor Normalise(Tensor features, Tensor? mask, long steps)
     {
         long batch = features.shape[0];
-        Tensor GroupMean(Tensor values) => values.MeanWhere(mask?.unsqueeze(-1), [1]).view(batch, steps, Groups, -1)
-            .mean([1, 3], keepdim: true).expand(batch, steps, Groups, Filters / Groups).reshape(batch, 1, -1);
+        Tensor GroupMean(Tensor values) =>
+            values
+                .MeanWhere(mask?.unsqueeze(-1), [1])
+                .view(batch, steps, Groups, -1)
+                .mean([1, 3], keepdim: true)
+                .expand(batch, steps, Groups, Filters / Groups)
+                .reshape(batch, 1, -1);
 
         var centred = features.Minus(GroupMean(features));
         var scale = GroupMean(centred.Squared()).Plus(Epsilon).rsqrt() * _normWeight.repeat(steps);

@@ -13,18 +13,26 @@ public sealed class TemporalPatchEncoder : nn.Module<EegBatch, Tensor>
 {
     private const int Stride = PatchConvolution.Filters;
 
-    [ComponentName(Name = "stages")] private readonly ModuleList<PatchConvolution> _stages;
-    [ComponentName(Name = "proj")] private readonly Dense? _projection;
+    [ComponentName(Name = "stages")]
+    private readonly ModuleList<PatchConvolution> _stages;
+
+    [ComponentName(Name = "proj")]
+    private readonly Dense? _projection;
     private readonly int _patchSamples;
 
     /// <summary>Creates the encoder with random weights.</summary>
     /// <param name="patchSamples">The length of a patch, a multiple of 8. The convolutions give as many features.</param>
     /// <param name="width">The width of a token. A linear layer follows where it is not the patch length.</param>
-    public TemporalPatchEncoder(int patchSamples, int width) : base(nameof(TemporalPatchEncoder))
+    public TemporalPatchEncoder(int patchSamples, int width)
+        : base(nameof(TemporalPatchEncoder))
     {
         Check.That(patchSamples > 0 && patchSamples % Stride == 0, $"a positive multiple of {Stride}", patchSamples);
         _patchSamples = patchSamples;
-        _stages = new([new(1, kernel: 15, Stride), new(PatchConvolution.Filters, kernel: 3, stride: 1), new(PatchConvolution.Filters, kernel: 3, stride: 1)]);
+        _stages = new([
+            new(1, kernel: 15, Stride),
+            new(PatchConvolution.Filters, kernel: 3, stride: 1),
+            new(PatchConvolution.Filters, kernel: 3, stride: 1),
+        ]);
         _projection = width == patchSamples ? null : new(patchSamples, width, deviation: 1 / Math.Sqrt(patchSamples));
         RegisterComponents();
     }
@@ -37,7 +45,9 @@ public sealed class TemporalPatchEncoder : nn.Module<EegBatch, Tensor>
         var mask = input.Mask?.repeat_interleave(patches.shape[2], dim: 1);
 
         // [batch, channel, patch, sample] to [batch, channel × patch, sample], and back
-        var tokens = _stages.Aggregate(patches.flatten(1, 2), (features, stage) => stage.call(features, mask)).view(patches.shape);
+        var tokens = _stages
+            .Aggregate(patches.flatten(1, 2), (features, stage) => stage.call(features, mask))
+            .view(patches.shape);
         return (_projection?.call(tokens) ?? tokens).MoveToOuterDisposeScope();
     }
 }

@@ -19,12 +19,16 @@ public sealed class VectorQuantizer : nn.Module<Tensor, Quantized>
     // A code is dead when this many times the codebook's size in vectors have passed it by.
     private const int IdleRounds = 20;
 
-    [ComponentName(Name = "codebook")] private readonly Tensor _codebook;
-    [ComponentName(Name = "idle")] private readonly Tensor _idleVectors;
+    [ComponentName(Name = "codebook")]
+    private readonly Tensor _codebook;
+
+    [ComponentName(Name = "idle")]
+    private readonly Tensor _idleVectors;
     private readonly double _decay;
 
     /// <summary>Creates a codebook whose codes all count as dead, so that the first update draws them from the data.</summary>
-    public VectorQuantizer(int codes, int width, double decay = 0.99) : base(nameof(VectorQuantizer))
+    public VectorQuantizer(int codes, int width, double decay = 0.99)
+        : base(nameof(VectorQuantizer))
     {
         Check.Positive(codes);
         Check.Positive(width);
@@ -54,8 +58,10 @@ public sealed class VectorQuantizer : nn.Module<Tensor, Quantized>
     {
         using var scope = NewDisposeScope();
         using var noGradient = no_grad();
-        long size = _codebook.shape[0], count = codes.shape[0];
-        if (count == 0) return;
+        long size = _codebook.shape[0],
+            count = codes.shape[0];
+        if (count == 0)
+            return;
 
         // An unused code's sum is zero, which leaves its direction as it is.
         var means = nn.functional.normalize(zeros_like(_codebook).index_add_(0, codes, normalised, Held(1)), dim: -1);

@@ -18,13 +18,18 @@ internal sealed class RunFolder : IDisposable
     public RunFolder(TrainingOptions options, JsonObject settings)
     {
         (_files, _settings) = (new(options.OutputFolder!), settings);
-        if (File.Exists(_files.Path)) throw new EegDataException($"{_files.Path} is a file. Give a folder for the run.");
+        if (File.Exists(_files.Path))
+            throw new EegDataException($"{_files.Path} is a file. Give a folder for the run.");
         bool hasState = File.Exists(_files.StateFile);
-        if (!options.Overwrite && (hasState ? !options.Resume : File.Exists(_files.ConfigFile) || File.Exists(_files.WeightsFile)))
+        if (
+            !options.Overwrite && (hasState ? !options.Resume : File.Exists(_files.ConfigFile) || File.Exists(_files.WeightsFile))
+        )
         {
-            throw new EegDataException(hasState
-                ? $"{_files.Path} holds a run already. Use another folder, or ask to resume or to overwrite it (--resume, --overwrite)."
-                : $"{_files.Path} holds a model already, with no state to resume. Use another folder, or ask to overwrite it (--overwrite).");
+            throw new EegDataException(
+                hasState
+                    ? $"{_files.Path} holds a run already. Use another folder, or ask to resume or to overwrite it (--resume, --overwrite)."
+                    : $"{_files.Path} holds a model already, with no state to resume. Use another folder, or ask to overwrite it (--overwrite)."
+            );
         }
 
         _lock = FolderLock.Take(_files.Path);
@@ -43,12 +48,15 @@ internal sealed class RunFolder : IDisposable
             var now = Flatten(_settings).ToDictionary();
             string[] differences =
             [
-                .. Flatten(JsonNode.Parse(metadata["settings"])).Where(saved => now.GetValueOrDefault(saved.Key) != saved.Value)
+                .. Flatten(JsonNode.Parse(metadata["settings"]))
+                    .Where(saved => now.GetValueOrDefault(saved.Key) != saved.Value)
                     .Select(saved => $"{saved.Key} was {saved.Value} and is {now.GetValueOrDefault(saved.Key, "absent")}"),
             ];
             return differences.Length == 0
                 ? (Json.Read<RunState>(metadata["state"]), tensors)
-                : throw new EegDataException($"{_files.Path} cannot be resumed: {string.Join("; ", differences)}. Repeat the first command, or use another folder.");
+                : throw new EegDataException(
+                    $"{_files.Path} cannot be resumed: {string.Join("; ", differences)}. Repeat the first command, or use another folder."
+                );
         }
         catch (Exception error) when (error is JsonException or KeyNotFoundException)
         {
@@ -56,25 +64,46 @@ internal sealed class RunFolder : IDisposable
         }
     }
 
-    public void WriteState(RunState state, IReadOnlyDictionary<string, Tensor> tensors) => AtomicFile.Write(_files.StateFile, stream =>
-        SafeTensors.Write(stream, tensors, new Dictionary<string, string> { ["settings"] = _settings.ToJsonString(), ["state"] = Json.Write(state) }));
+    public void WriteState(RunState state, IReadOnlyDictionary<string, Tensor> tensors) =>
+        AtomicFile.Write(_files.StateFile, stream =>
+            SafeTensors.Write(
+                stream,
+                tensors,
+                new Dictionary<string, string> { ["settings"] = _settings.ToJsonString(), ["state"] = Json.Write(state) }
+            )
+        );
 
     /// <summary>Opens the log, without the lines after the step that the run goes on from.</summary>
     public void BeginLog(int stepsDone)
     {
-        string[] kept = stepsDone > 0 && File.Exists(_files.MetricsFile)
-            ? [.. File.ReadLines(_files.MetricsFile).TakeWhile(line => line.EndsWith('}') && (int?)JsonNode.Parse(line)?["step"] <= stepsDone)]
-            : [];
+        string[] kept =
+            stepsDone > 0 && File.Exists(_files.MetricsFile)
+                ?
+                [
+                    .. File.ReadLines(_files.MetricsFile)
+                        .TakeWhile(line => line.EndsWith('}') && (int?)JsonNode.Parse(line)?["step"] <= stepsDone),
+                ]
+                : [];
         AtomicFile.WriteText(_files.MetricsFile, string.Concat(kept.Select(line => line + '\n')));
-        _log = new(new FileStream(_files.MetricsFile, FileMode.Append, FileAccess.Write, FileShare.ReadWrite)) { AutoFlush = true };
+        _log = new(new FileStream(_files.MetricsFile, FileMode.Append, FileAccess.Write, FileShare.ReadWrite))
+        {
+            AutoFlush = true,
+        };
     }
 
     /// <summary>JSON has no NaN, so a skipped step has no line and shows in the next one's count.</summary>
     public void Log(TrainingProgress progress)
     {
-        if (!double.IsFinite(progress.Loss)) return;
-        var line = new JsonObject { ["step"] = progress.Step, ["stage"] = progress.Stage, ["loss"] = (float)progress.Loss };
-        foreach (var (name, value) in progress.Figures.Where(figure => float.IsFinite((float)figure.Value))) line.TryAdd(name, (float)value);
+        if (!double.IsFinite(progress.Loss))
+            return;
+        var line = new JsonObject
+        {
+            ["step"] = progress.Step,
+            ["stage"] = progress.Stage,
+            ["loss"] = (float)progress.Loss,
+        };
+        foreach (var (name, value) in progress.Figures.Where(figure => float.IsFinite((float)figure.Value)))
+            line.TryAdd(name, (float)value);
         line["skipped_steps"] = progress.SkippedSteps;
         _log?.Write(line.ToJsonString() + '\n');
     }
@@ -85,7 +114,8 @@ internal sealed class RunFolder : IDisposable
         _lock.Dispose();
     }
 
-    private static IEnumerable<KeyValuePair<string, string>> Flatten(JsonNode? node, string path = "") => node is JsonObject parent
-        ? parent.SelectMany(child => Flatten(child.Value, path.Length == 0 ? child.Key : $"{path}.{child.Key}"))
-        : [new(path, node?.ToJsonString() ?? "null")];
+    private static IEnumerable<KeyValuePair<string, string>> Flatten(JsonNode? node, string path = "") =>
+        node is JsonObject parent
+            ? parent.SelectMany(child => Flatten(child.Value, path.Length == 0 ? child.Key : $"{path}.{child.Key}"))
+            : [new(path, node?.ToJsonString() ?? "null")];
 }

@@ -7,7 +7,8 @@ internal static class Schedule
     public static double LearningRate(int step, int stageSteps, TrainingOptions options)
     {
         int warmup = (int)Math.Round(options.WarmupShare * stageSteps);
-        if (step < warmup) return options.LearningRate * (step + 1) / warmup;
+        if (step < warmup)
+            return options.LearningRate * (step + 1) / warmup;
         double cosine = (1 + Math.Cos(Math.PI * (step - warmup) / Math.Max(1, stageSteps - warmup - 1))) / 2;
         return options.LearningRate * double.Lerp(options.FinalRateShare, 1, cosine);
     }

@@ -14,13 +14,16 @@ internal sealed class StageTrainer(TrainingStage stage, TrainingOptions options,
     private readonly FlatAdamW _optimiser = new(stage.Objective, options);
     private readonly Dictionary<string, Tensor> _best = stage.Validate is null
         ? []
-        : stage.Objective.state_dict().ToDictionary(pair => pair.Key, pair => zeros_like(pair.Value, device: CPU).DetachFromDisposeScope());
+        : stage
+            .Objective.state_dict()
+            .ToDictionary(pair => pair.Key, pair => zeros_like(pair.Value, device: CPU).DetachFromDisposeScope());
 
     public string Name => _objective.GetName();
 
     public bool HasValidation => stage.Validate is not null;
 
-    public IEnumerable<KeyValuePair<string, Tensor>> State => Weights.Prefixed("optimiser", _optimiser.State).Concat(Weights.Prefixed("best", _best));
+    public IEnumerable<KeyValuePair<string, Tensor>> State =>
+        Weights.Prefixed("optimiser", _optimiser.State).Concat(Weights.Prefixed("best", _best));
 
     /// <summary>One optimiser step on the batches together. The loss is NaN if the step was skipped.</summary>
     public (double Loss, Dictionary<string, double> Figures) Step(WindowBatch[] batches, int step, double learningRate)
@@ -38,10 +41,12 @@ internal sealed class StageTrainer(TrainingStage stage, TrainingOptions options,
         var gradient = _optimiser.TakeGradient();
         double norm = Math.Sqrt(gradient.dot(gradient).item<float>());
         bool finite = double.IsFinite(loss) && double.IsFinite(norm);
-        if (finite) _optimiser.Step(norm > options.ClipNorm ? gradient.Times(options.ClipNorm.Value / norm) : gradient, learningRate);
+        if (finite)
+            _optimiser.Step(norm > options.ClipNorm ? gradient.Times(options.ClipNorm.Value / norm) : gradient, learningRate);
 
         (figures["learning_rate"], figures["gradient_norm"]) = (learningRate, norm);
-        foreach (var (name, value) in _objective.AfterStep(applied: finite)) figures[name] = value;
+        foreach (var (name, value) in _objective.AfterStep(applied: finite))
+            figures[name] = value;
         return (finite ? loss : double.NaN, figures);
     }
 
@@ -60,7 +65,8 @@ internal sealed class StageTrainer(TrainingStage stage, TrainingOptions options,
     public void Dispose()
     {
         _optimiser.Dispose();
-        foreach (var tensor in _best.Values) tensor.Dispose();
+        foreach (var tensor in _best.Values)
+            tensor.Dispose();
     }
 
     private void Accumulate(WindowBatch batch, int seed, double weight, Dictionary<string, double> totals)
@@ -69,12 +75,14 @@ internal sealed class StageTrainer(TrainingStage stage, TrainingOptions options,
         var terms = _objective.Losses(new(EegBatch.From(batch, backend), batch.Indices, seed));
         var stacked = stack(terms.Values).Times(weight);
         stacked.sum().backward();
-        foreach (var (name, value) in terms.Keys.Zip(stacked.ToFloats())) totals[name] = totals.GetValueOrDefault(name) + value;
+        foreach (var (name, value) in terms.Keys.Zip(stacked.ToFloats()))
+            totals[name] = totals.GetValueOrDefault(name) + value;
     }
 
     private void SeedTorch(int seed)
     {
         manual_seed(seed).Dispose();
-        if (backend.Device.type == DeviceType.CUDA) cuda.manual_seed_all(seed);
+        if (backend.Device.type == DeviceType.CUDA)
+            cuda.manual_seed_all(seed);
     }
 }

@@ -18,7 +18,10 @@ public static class Trainer
     /// <param name="cancellation">Stops after the step in progress, saving the state if there is an output folder.</param>
     /// <exception cref="EegDataException">The output folder is taken, or too many steps in a row were not finite.</exception>
     public static TrainingSummary Run(
-        IReadOnlyList<TrainingStage> stages, IReadOnlyList<Window> windows, TrainingOptions options,
-        IProgress<TrainingProgress>? progress = null, CancellationToken cancellation = default) =>
-        new TrainingRun(stages, windows, options) { Progress = progress, Cancellation = cancellation }.Run();
+        IReadOnlyList<TrainingStage> stages,
+        IReadOnlyList<Window> windows,
+        TrainingOptions options,
+        IProgress<TrainingProgress>? progress = null,
+        CancellationToken cancellation = default
+    ) => new TrainingRun(stages, windows, options) { Progress = progress, Cancellation = cancellation }.Run();
 }

@@ -36,9 +36,7 @@ public sealed record TrainingProgress
 /// <summary>How a run went.</summary>
 public sealed record TrainingSummary
 {
-    internal TrainingSummary()
-    {
-    }
+    internal TrainingSummary() { }
 
     /// <summary>The number of the last step.</summary>
     public int Steps { get; internal init; }

@@ -9,15 +9,23 @@ public class DictionaryTests
     private static readonly ChannelDictionary Default = ChannelDictionary.Default;
 
     [Fact]
-    public void It_has_at_least_the_papers_number_of_names() => ChannelDictionary.Systems.SelectMany(ChannelDictionary.ElectrodesOf)
-        .DistinctBy(electrode => electrode.Name.ToUpperInvariant()).Should().HaveCountGreaterThanOrEqualTo(1132);
+    public void It_has_at_least_the_papers_number_of_names() =>
+        ChannelDictionary
+            .Systems.SelectMany(ChannelDictionary.ElectrodesOf)
+            .DistinctBy(electrode => electrode.Name.ToUpperInvariant())
+            .Should()
+            .HaveCountGreaterThanOrEqualTo(1132);
 
     [Fact]
     public void Every_system_lies_on_one_head_in_metres()
     {
         var centre = new HeadPosition(0, 0.015, 0.04);
-        ChannelDictionary.Systems.SelectMany(ChannelDictionary.ElectrodesOf)
-            .Should().OnlyContain(electrode => electrode.Position.DistanceTo(centre) > 0.07 && electrode.Position.DistanceTo(centre) < 0.125);
+        ChannelDictionary
+            .Systems.SelectMany(ChannelDictionary.ElectrodesOf)
+            .Should()
+            .OnlyContain(electrode =>
+                electrode.Position.DistanceTo(centre) > 0.07 && electrode.Position.DistanceTo(centre) < 0.125
+            );
     }
 
     [Fact]
@@ -29,8 +37,10 @@ public class DictionaryTests
         At("Oz").Y.Should().BeLessThan(-0.07);
         foreach (var electrode in standard)
         {
-            if (Regex.Match(electrode.Name, @"\d+") is { Success: true } number) (electrode.Position.X < 0).Should().Be(number.Value[^1] % 2 == 1, electrode.Name);
-            else electrode.Position.X.Should().BeApproximately(0, 0.005, electrode.Name);
+            if (Regex.Match(electrode.Name, @"\d+") is { Success: true } number)
+                (electrode.Position.X < 0).Should().Be(number.Value[^1] % 2 == 1, electrode.Name);
+            else
+                electrode.Position.X.Should().BeApproximately(0, 0.005, electrode.Name);
         }
     }
 
@@ -54,7 +64,11 @@ public class DictionaryTests
 
     [Fact]
     public void A_Berlin_name_lies_between_its_four_neighbours() =>
-        "FC3 FC1 C3 C1".Split(' ').Select(name => At(name).DistanceTo(At("CFC3"))).Should().OnlyContain(d => d > 0.015 && d < 0.032);
+        "FC3 FC1 C3 C1"
+            .Split(' ')
+            .Select(name => At(name).DistanceTo(At("CFC3")))
+            .Should()
+            .OnlyContain(d => d > 0.015 && d < 0.032);
 
     [Theory]
     [InlineData("A", 32, "Status", "biosemi32", "A1")]
@@ -97,8 +111,12 @@ public class DictionaryTests
     }
 
     [Fact]
-    public void E1_and_E2_of_a_sleep_montage_are_the_eyes() => Default.Resolve("F4-M1 C4-M1 E1-M2 E2-M2".Split(' '))
-        .Select(match => match.Kind).Should().Equal(ChannelKind.Eeg, ChannelKind.Eeg, ChannelKind.Eog, ChannelKind.Eog);
+    public void E1_and_E2_of_a_sleep_montage_are_the_eyes() =>
+        Default
+            .Resolve("F4-M1 C4-M1 E1-M2 E2-M2".Split(' '))
+            .Select(match => match.Kind)
+            .Should()
+            .Equal(ChannelKind.Eeg, ChannelKind.Eeg, ChannelKind.Eog, ChannelKind.Eog);
 
     [Fact]
     public void Users_positions_and_aliases_override_a_copy()
@@ -106,7 +124,11 @@ public class DictionaryTests
         var mine = new HeadPosition(-0.07, 0.01, 0.05);
         var extended = Default.WithElectrodes([new("T3", mine), new("E21", mine), new("Ear L", mine)]).WithAlias("X1", "Pz");
 
-        extended.Resolve(["EEG T7-REF", "E21", "ear l", "X1-T3"]).Select(m => m.Electrode!.Position).Should().Equal(mine, mine, mine, At("Pz"));
+        extended
+            .Resolve(["EEG T7-REF", "E21", "ear l", "X1-T3"])
+            .Select(m => m.Electrode!.Position)
+            .Should()
+            .Equal(mine, mine, mine, At("Pz"));
         At("T7").Should().NotBe(mine);
     }
 
@@ -150,10 +172,14 @@ public class DictionaryTests
         var rows = TextTable.Read(folder["electrodes.tsv"], "system").Rows;
         var electrodes = ChannelDictionary.Systems.SelectMany(ChannelDictionary.ElectrodesOf).ToArray();
         rows.Select(row => row.Text("name")).Should().Equal(electrodes.Select(electrode => electrode.Name));
-        rows.Zip(electrodes, (row, e) => e.Position.DistanceTo(new(row.Number("x_m"), row.Number("y_m"), row.Number("z_m")))).Max().Should().BeLessThan(2e-4);
+        rows.Zip(electrodes, (row, e) => e.Position.DistanceTo(new(row.Number("x_m"), row.Number("y_m"), row.Number("z_m"))))
+            .Max()
+            .Should()
+            .BeLessThan(2e-4);
     }
 
     private static HeadPosition At(string name, string system = "10-5") => Default.Resolve([name], system)[0].Electrode!.Position;
 
-    private static IEnumerable<string> Banks(string banks, int perBank) => banks.SelectMany(bank => Enumerable.Range(1, perBank).Select(i => $"{bank}{i}"));
+    private static IEnumerable<string> Banks(string banks, int perBank) =>
+        banks.SelectMany(bank => Enumerable.Range(1, perBank).Select(i => $"{bank}{i}"));
 }

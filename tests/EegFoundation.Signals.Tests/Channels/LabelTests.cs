@@ -20,7 +20,18 @@ public class LabelTests
     }
 
     [Theory]
-    [InlineData("eeg FT10", "ft10", " FT10 ", "Ft10", "EEG FT10-REF", "EEG_FT10", "FT10-AVG", "FT10:G2", "FT10-A1+A2", "POL FT10")]
+    [InlineData(
+        "eeg FT10",
+        "ft10",
+        " FT10 ",
+        "Ft10",
+        "EEG FT10-REF",
+        "EEG_FT10",
+        "FT10-AVG",
+        "FT10:G2",
+        "FT10-A1+A2",
+        "POL FT10"
+    )]
     [InlineData("eeg PO10", "EEG P010", "PO10.")]
     [InlineData("eeg P7", "T5", "P7-CS2", "EEG T5-LE", "T5-1")]
     [InlineData("eeg C3p", "EEG C3P-REF")]
@@ -28,25 +39,54 @@ public class LabelTests
     [InlineData("eeg T1", "EEG T1-REF")]
     [InlineData("eeg F3 A2", "F3A2", "F3-A2", "F3:A2", "F3 / A2", "EEG F3_A2", "F3-A2-1")]
     [InlineData("eeg P7 T7", "P7-T7", "T5-T3")]
-    [InlineData("eog", "EOG EOGh", "EOG-central", "HEOG", "ROC-LOC", "EEG LUC-LE", "EEG RLC-REF", "LO1", "IO2", "SO1", "EOG dx", "Fp1-EOG")]
+    [InlineData(
+        "eog",
+        "EOG EOGh",
+        "EOG-central",
+        "HEOG",
+        "ROC-LOC",
+        "EEG LUC-LE",
+        "EEG RLC-REF",
+        "LO1",
+        "IO2",
+        "SO1",
+        "EOG dx",
+        "Fp1-EOG"
+    )]
     [InlineData("ecg", "EKG1-CHIN", "ECG EKG-REF", "ekg", "EEG EKG-LE")]
     [InlineData("emg", "EMG EMG.RH", "EMG-REF", "CHIN-0", "TIB Sx", "DX1-DX2", "EMG submental", "deltoide")]
     [InlineData("trigger", "FeedBackEvent", "Event marker", "Marker", "Trigger", "DIG DTRIG", "STI101")]
-    [InlineData("other", "Erg1", "Plet", "Ox Status", "PULSE RATE", "EEG RESP1-REF", "EEG PG1-LE", "EEG SP2-REF", "IBI", "VNS", "LUE-RAE")]
+    [InlineData(
+        "other",
+        "Erg1",
+        "Plet",
+        "Ox Status",
+        "PULSE RATE",
+        "EEG RESP1-REF",
+        "EEG PG1-LE",
+        "EEG SP2-REF",
+        "IBI",
+        "VNS",
+        "LUE-RAE"
+    )]
     [InlineData("other", "-0", "-.4", ".", "", "EEG", "26", "TORACE", "Flusso-1", "POL $A1", "C3-X9", "sine 8 Hz")]
     public void Labels_follow_general_rules(string expected, params string[] labels)
     {
-        foreach (string label in labels) Describe(Resolve(label)).Should().Be(expected, label);
+        foreach (string label in labels)
+            Describe(Resolve(label)).Should().Be(expected, label);
     }
 
     [Fact]
     public void Any_decoration_of_any_standard_name_resolves_to_it()
     {
         var random = new Random(1);
-        string[] prefixes = ["", "EEG ", "EEG:", "eeg-"], suffixes = ["", ".", "..", "-REF", "-LE", "-Ref-1"];
+        string[] prefixes = ["", "EEG ", "EEG:", "eeg-"],
+            suffixes = ["", ".", "..", "-REF", "-LE", "-Ref-1"];
         foreach (var electrode in ChannelDictionary.ElectrodesOf("10-5"))
         {
-            string name = string.Concat(electrode.Name.Select(c => random.Next(2) == 0 ? char.ToUpperInvariant(c) : char.ToLowerInvariant(c)));
+            string name = string.Concat(
+                electrode.Name.Select(c => random.Next(2) == 0 ? char.ToUpperInvariant(c) : char.ToLowerInvariant(c))
+            );
             string label = random.GetItems(prefixes, 1)[0] + name + random.GetItems(suffixes, 1)[0];
             Resolve(label).Should().BeEquivalentTo(new { Electrode = electrode, Reference = (Electrode?)null }, label);
         }
@@ -54,5 +94,6 @@ public class LabelTests
 
     private static ChannelMatch Resolve(string label) => ChannelDictionary.Default.Resolve([label])[0];
 
-    private static string Describe(ChannelMatch match) => $"{match.Kind.ToString().ToLowerInvariant()} {match.Electrode?.Name} {match.Reference?.Name}".Trim();
+    private static string Describe(ChannelMatch match) =>
+        $"{match.Kind.ToString().ToLowerInvariant()} {match.Electrode?.Name} {match.Reference?.Name}".Trim();
 }

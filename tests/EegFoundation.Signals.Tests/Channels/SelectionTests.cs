@@ -13,34 +13,60 @@ public class SelectionTests
 
         report.Kept.Select(kept => (kept.Index, kept.Channel.Name)).Should().Equal((0, "T7"), (2, "Cz"), (5, "T8-P8"));
         report.Dropped.Select(dropped => dropped.Label).Should().Equal("ECG", "Status", "X1", "T8-P8-1");
-        report.ToString().Should().ContainAll("\"EEG T3-REF\" to \"T7\"", "not EEG (ecg)", "not EEG (trigger)", "unknown electrode", "repeats T8-P8");
+        report
+            .ToString()
+            .Should()
+            .ContainAll("\"EEG T3-REF\" to \"T7\"", "not EEG (ecg)", "not EEG (trigger)", "unknown electrode", "repeats T8-P8");
     }
 
     [Fact]
     public void Channels_are_picked_by_any_of_their_names_in_the_order_asked() =>
-        new ChannelSelection { Only = ["cz", "T4-T6", "T7"] }.Apply(Labels, "night.edf").Kept.Select(kept => kept.Index).Should().Equal(2, 5, 0);
+        new ChannelSelection { Only = ["cz", "T4-T6", "T7"] }
+            .Apply(Labels, "night.edf")
+            .Kept.Select(kept => kept.Index)
+            .Should()
+            .Equal(2, 5, 0);
 
     [Fact]
     public void Excepted_channels_are_dropped() =>
-        new ChannelSelection { Except = ["T7", "Oz"] }.Apply(Labels, "night.edf").Montage.Select(c => c.Name).Should().Equal("Cz", "T8-P8");
+        new ChannelSelection { Except = ["T7", "Oz"] }
+            .Apply(Labels, "night.edf")
+            .Montage.Select(c => c.Name)
+            .Should()
+            .Equal("Cz", "T8-P8");
 
     [Theory]
     [InlineData("Oz")]
     [InlineData("ECG")]
-    public void Asking_for_a_channel_that_is_not_there_as_EEG_is_an_error(string name) => new ChannelSelection { Only = ["Cz", name] }
-        .Invoking(s => s.Apply(Labels, "night.edf")).Should().Throw<EegDataException>().WithMessage($"night.edf*\"{name}\"*Choose from*");
+    public void Asking_for_a_channel_that_is_not_there_as_EEG_is_an_error(string name) =>
+        new ChannelSelection { Only = ["Cz", name] }
+            .Invoking(s => s.Apply(Labels, "night.edf"))
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage($"night.edf*\"{name}\"*Choose from*");
 
     [Fact]
-    public void The_strict_policy_names_the_unknown_labels() => new ChannelSelection { RejectUnknown = true }
-        .Invoking(s => s.Apply(Labels, "night.edf")).Should().Throw<EegDataException>().WithMessage("night.edf: 1 of 7*\"X1\"*alias*");
+    public void The_strict_policy_names_the_unknown_labels() =>
+        new ChannelSelection { RejectUnknown = true }
+            .Invoking(s => s.Apply(Labels, "night.edf"))
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage("night.edf: 1 of 7*\"X1\"*alias*");
 
     [Fact]
     public void An_ambiguous_cap_is_an_error_until_its_system_is_named()
     {
         string[] cap = ["A1", "A2", "A3", "A4"];
 
-        new ChannelSelection().Invoking(s => s.Apply(cap, "cap.bdf")).Should().Throw<EegDataException>().WithMessage("cap.bdf*ambiguous*biosemi128*");
-        new ChannelSelection { System = "biosemi128" }.Apply(cap, "cap.bdf").Montage.Should().HaveCount(4);
+        new ChannelSelection()
+            .Invoking(s => s.Apply(cap, "cap.bdf"))
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage("cap.bdf*ambiguous*biosemi128*");
+        new ChannelSelection { System = "biosemi128" }
+            .Apply(cap, "cap.bdf")
+            .Montage.Should()
+            .HaveCount(4);
     }
 
     [Fact]
@@ -50,7 +76,9 @@ public class SelectionTests
         var moved = new Montage([montage[0], new(new("Cz", new(0, 0, 0.1)))]);
 
         Montage.FromLabels(["EEG T3-REF", "cz.."]).Id.Should().Be(montage.Id);
-        new[] { Samples.Montage("Cz T7"), Samples.Montage("T7-Cz Cz"), moved }.Should().NotContain(other => other.Id == montage.Id);
+        new[] { Samples.Montage("Cz T7"), Samples.Montage("T7-Cz Cz"), moved }
+            .Should()
+            .NotContain(other => other.Id == montage.Id);
     }
 
     [Fact]

@@ -27,7 +27,9 @@ public sealed class DownloadTests : IDisposable
         files.Should().Equal(_folder["set/RECORDS"], _folder[$"set/{Wanted}"]);
         File.ReadAllBytes(files[1]).Should().Equal(_mirror.Files[Wanted]);
         _mirror.Requests.Select(request => request.Name).Should().Equal("SHA256SUMS.txt", "RECORDS", Wanted, "SHA256SUMS.txt");
-        (told[^1].FilesDone, told[^1].FileCount, told[^1].Bytes).Should().Be((2, 2, files.Sum(file => new FileInfo(file).Length)));
+        (told[^1].FilesDone, told[^1].FileCount, told[^1].Bytes)
+            .Should()
+            .Be((2, 2, files.Sum(file => new FileInfo(file).Length)));
     }
 
     [Theory]
@@ -37,7 +39,11 @@ public sealed class DownloadTests : IDisposable
     public async Task A_broken_download_leaves_no_false_file_and_is_resumed(bool ignoresRanges, bool stalls)
     {
         (_mirror.BreaksAfter, _mirror.Stalls) = (1000, stalls);
-        await FluentActions.Awaiting(() => Download(stallSeconds: stalls ? 1.5 : 60)).Should().ThrowAsync<EegDataException>().WithMessage($"*{Wanted}*resumes*");
+        await FluentActions
+            .Awaiting(() => Download(stallSeconds: stalls ? 1.5 : 60))
+            .Should()
+            .ThrowAsync<EegDataException>()
+            .WithMessage($"*{Wanted}*resumes*");
         File.Exists(_folder[$"set/{Wanted}"]).Should().BeFalse();
 
         (_mirror.BreaksAfter, _mirror.IgnoresRanges) = (int.MaxValue, ignoresRanges);
@@ -72,16 +78,42 @@ public sealed class DownloadTests : IDisposable
     [InlineData("{root}/outside.txt")]
     public async Task A_listed_path_cannot_leave_the_folder(string path)
     {
-        _mirror.Files["SHA256SUMS.txt"] = [.. _mirror.Files["SHA256SUMS.txt"], .. Encoding.UTF8.GetBytes($"{new string('0', 64)} {path.Replace("{root}", _folder.Root)}\n")];
+        _mirror.Files["SHA256SUMS.txt"] =
+        [
+            .. _mirror.Files["SHA256SUMS.txt"],
+            .. Encoding.UTF8.GetBytes($"{new string('0', 64)} {path.Replace("{root}", _folder.Root)}\n"),
+        ];
 
-        await FluentActions.Awaiting(() => Download()).Should().ThrowAsync<EegDataException>().WithMessage("*plain relative path*");
+        await FluentActions
+            .Awaiting(() => Download())
+            .Should()
+            .ThrowAsync<EegDataException>()
+            .WithMessage("*plain relative path*");
         Directory.GetFiles(_folder.Root, "*", SearchOption.AllDirectories).Should().BeEmpty();
     }
 
     [Fact]
     public async Task An_unknown_subject_is_named() =>
-        await FluentActions.Awaiting(() => Download(subject: 7)).Should().ThrowAsync<EegDataException>().WithMessage("*no subject 7*1 to 2*");
+        await FluentActions
+            .Awaiting(() => Download(subject: 7))
+            .Should()
+            .ThrowAsync<EegDataException>()
+            .WithMessage("*no subject 7*1 to 2*");
 
-    private Task<IReadOnlyList<string>> Download(int subject = 2, double stallSeconds = 60, IProgress<DownloadProgress>? progress = null) => DatasetDownloader.DownloadAsync(
-        KnownDataset.Eegmmidb, _folder["set"], new() { Mirror = _mirror.Address, Subjects = [subject], StallTimeout = TimeSpan.FromSeconds(stallSeconds) }, progress);
+    private Task<IReadOnlyList<string>> Download(
+        int subject = 2,
+        double stallSeconds = 60,
+        IProgress<DownloadProgress>? progress = null
+    ) =>
+        DatasetDownloader.DownloadAsync(
+            KnownDataset.Eegmmidb,
+            _folder["set"],
+            new()
+            {
+                Mirror = _mirror.Address,
+                Subjects = [subject],
+                StallTimeout = TimeSpan.FromSeconds(stallSeconds),
+            },
+            progress
+        );
 }

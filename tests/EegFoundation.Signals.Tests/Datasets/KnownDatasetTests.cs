@@ -25,10 +25,25 @@ public sealed class KnownDatasetTests : IDisposable
 
         // Each flicker's class has the most power at its own frequency, which ties the event codes to the class names.
         int[] flickers = [13, 17, 21];
-        static double Power(Example example, int hz) => example.Window.Read()
-            .Sum(channel => Math.Pow(channel.Select((v, i) => System.Numerics.Complex.FromPolarCoordinates(v, Math.Tau * hz * i / 200)).Aggregate((a, b) => a + b).Magnitude, 2));
+        static double Power(Example example, int hz) =>
+            example
+                .Window.Read()
+                .Sum(channel =>
+                    Math.Pow(
+                        channel
+                            .Select((v, i) => System.Numerics.Complex.FromPolarCoordinates(v, Math.Tau * hz * i / 200))
+                            .Aggregate((a, b) => a + b)
+                            .Magnitude,
+                        2
+                    )
+                );
         foreach (int hz in flickers)
-            examples.Task.Classes[(int)examples.GroupBy(e => e.Target).MaxBy(same => same.Average(e => Math.Log(Power(e, hz))))!.Key].Should().Be($"{hz} Hz");
+        {
+            examples
+                .Task.Classes[(int)examples.GroupBy(e => e.Target).MaxBy(same => same.Average(e => Math.Log(Power(e, hz))))!.Key]
+                .Should()
+                .Be($"{hz} Hz");
+        }
     }
 
     [SkippableFact]
@@ -45,26 +60,45 @@ public sealed class KnownDatasetTests : IDisposable
     [Fact]
     public void Sleep_is_staged_by_the_hypnogram_from_half_an_hour_before_it_begins()
     {
-        string[] stages = ["+0\u00151860\u0014Sleep stage W", "+1860\u001530\u0014Sleep stage 3", "+1890\u001530\u0014Sleep stage 4", "+1920\u001530\u0014Movement time", "+1950\u00159000\u0014Sleep stage R"];
+        string[] stages =
+        [
+            "+0\u00151860\u0014Sleep stage W",
+            "+1860\u001530\u0014Sleep stage 3",
+            "+1890\u001530\u0014Sleep stage 4",
+            "+1920\u001530\u0014Movement time",
+            "+1950\u00159000\u0014Sleep stage R",
+        ];
         _folder.Write("SC4012E0-PSG.edf", new EdfFile(EdfFile.Channel.Noise("EEG Fpz-Cz", 20, 2010)).ToBytes());
-        _folder.Write("SC4012EH-Hypnogram.edf", new EdfFile(new EdfFile.Channel("EDF Annotations", 1, new int[5]))
-        {
-            RecordSeconds = "0",
-            Annotations = [.. stages.Select(stage => stage + '\x14')],
-        }.ToBytes());
+        _folder.Write(
+            "SC4012EH-Hypnogram.edf",
+            new EdfFile(new EdfFile.Channel("EDF Annotations", 1, new int[5]))
+            {
+                RecordSeconds = "0",
+                Annotations = [.. stages.Select(stage => stage + '\x14')],
+            }.ToBytes()
+        );
 
         var examples = Examples("sleep", _folder.Root);
 
-        examples.CountBy(e => examples.Task.Classes[(int)e.Target]).Select(count => (count.Key, count.Value)).Should().Equal(("W", 60), ("N3", 2), ("REM", 2));
-        (examples[0].Subject, examples[0].Window.Recording.Session, examples[0].Window.OnsetSeconds).Should().Be(("SC401", "2", 60));
+        examples
+            .CountBy(e => examples.Task.Classes[(int)e.Target])
+            .Select(count => (count.Key, count.Value))
+            .Should()
+            .Equal(("W", 60), ("N3", 2), ("REM", 2));
+        (examples[0].Subject, examples[0].Window.Recording.Session, examples[0].Window.OnsetSeconds)
+            .Should()
+            .Be(("SC401", "2", 60));
         examples.Task.IsEventLocked.Should().BeFalse();
     }
 
     [Fact]
     public void Seizures_come_from_the_summary_and_case_21_is_case_1()
     {
-        foreach (var (seed, name) in new[] { "chb21/chb21_01.edf", "chb21/chb21_02.edf", "chb02/chb02_16+.edf" }.Index()) Write(name, seed, "FP1-F7", seconds: 40);
-        _folder.Write("chb21/chb21-summary.txt", """
+        foreach (var (seed, name) in new[] { "chb21/chb21_01.edf", "chb21/chb21_02.edf", "chb02/chb02_16+.edf" }.Index())
+            Write(name, seed, "FP1-F7", seconds: 40);
+        _folder.Write(
+            "chb21/chb21-summary.txt",
+            """
             File Name: chb21_01.edf
             Number of Seizures in File: 0
 
@@ -74,14 +108,19 @@ public sealed class KnownDatasetTests : IDisposable
             Seizure 1 End Time:   18 seconds
             Seizure 2 Start Time: 30 seconds
             Seizure 1 End Time: 35 seconds
-            """);
+            """
+        );
 
         var examples = Examples("seizure", _folder.Root);
 
         examples.Where(example => example.Target == 1).Select(example => example.Window.OnsetSeconds).Should().Equal(10, 14, 30);
         examples.Count(example => example.Target == 0).Should().Be(10 + 2 + 3 + 1);
         examples.Subjects.Should().Equal("chb01");
-        Corpus.Open(_folder["out"]).Recordings.Single(r => r.Subject == "chb02").Warnings.Should().ContainMatch("chb02-summary.txt is not beside it*");
+        Corpus
+            .Open(_folder["out"])
+            .Recordings.Single(r => r.Subject == "chb02")
+            .Warnings.Should()
+            .ContainMatch("chb02-summary.txt is not beside it*");
     }
 
     [Fact]
@@ -100,11 +139,17 @@ public sealed class KnownDatasetTests : IDisposable
     [Theory]
     [InlineData("imagery-2a", "A03T", "A03E", 22)]
     [InlineData("imagery-2b", "B0301T", "B0304E", 3)]
-    public void The_competitions_evaluation_sessions_get_their_true_labels(string task, string training, string evaluation, int channels)
+    public void The_competitions_evaluation_sessions_get_their_true_labels(
+        string task,
+        string training,
+        string evaluation,
+        int channels
+    )
     {
-        string[] labels = channels == 3
-            ? ["EEG:C3", "EEG:Cz", "EEG:C4", "EOG:ch01"]
-            : ["EEG-Fz", .. Enumerable.Repeat("EEG", 21), "EOG-left", "EOG-central", "EOG-right"];
+        string[] labels =
+            channels == 3
+                ? ["EEG:C3", "EEG:Cz", "EEG:C4", "EOG:ch01"]
+                : ["EEG-Fz", .. Enumerable.Repeat("EEG", 21), "EOG-left", "EOG-central", "EOG-right"];
         int[][] data = [.. labels.Select((_, seed) => TestFiles.Noise(1200, seed)[0])];
         _folder.Write($"{training}.gdf", TestFiles.Gdf(data, version2: false, labels, (0, 768), (100, 769), (600, 770)));
         _folder.Write($"{evaluation}.gdf", TestFiles.Gdf(data, version2: true, labels, (100, 783), (600, 783)));
@@ -121,5 +166,6 @@ public sealed class KnownDatasetTests : IDisposable
     private void Write(string name, int seed, string label, int seconds = 12) =>
         EdfWriter.Write(Recording.FromSamples([label], [Samples.Noise(100 * seconds, seed)], 100), _folder[name]);
 
-    private ExampleSet Examples(string task, string folder) => EegTask.Named(task).Examples(Corpus.Prepare([folder], Recipe.Hear, _folder["out"]).Corpus);
+    private ExampleSet Examples(string task, string folder) =>
+        EegTask.Named(task).Examples(Corpus.Prepare([folder], Recipe.Hear, _folder["out"]).Corpus);
 }

@@ -26,9 +26,18 @@ public sealed class PrepareTests : IDisposable
         _folder.Write("raw/a/._sub-1.edf", "a companion file of macOS");
         var told = new List<FileOutcome>();
 
-        var corpus = Corpus.Prepare([_folder["raw"], _folder["raw/a"]], Recipe.Hear, _folder["out"], progress: new Listener<FileOutcome>(told.Add)).Corpus;
+        var corpus = Corpus
+            .Prepare(
+                [_folder["raw"], _folder["raw/a"]],
+                Recipe.Hear,
+                _folder["out"],
+                progress: new Listener<FileOutcome>(told.Add)
+            )
+            .Corpus;
 
-        Shards.Should().BeEquivalentTo($"{Samples.Montage(Samples.Central).Id}.hdf5", $"{Samples.Montage(Samples.Around).Id}.hdf5");
+        Shards
+            .Should()
+            .BeEquivalentTo($"{Samples.Montage(Samples.Central).Id}.hdf5", $"{Samples.Montage(Samples.Around).Id}.hdf5");
         corpus.Subjects.Should().Equal("sub-1", "sub-2", "sub-3");
         corpus.Duration.Should().Be(TimeSpan.FromSeconds(36));
         told.Should().HaveCount(3).And.OnlyContain(outcome => outcome.Channels != null);
@@ -52,7 +61,12 @@ public sealed class PrepareTests : IDisposable
 
         var result = Prepare();
 
-        result.Files.Where(file => file.Status == FileStatus.Prepared).Should().ContainSingle().Which.Path.Should().EndWith("sub-4.edf");
+        result
+            .Files.Where(file => file.Status == FileStatus.Prepared)
+            .Should()
+            .ContainSingle()
+            .Which.Path.Should()
+            .EndWith("sub-4.edf");
         result.Corpus.Subjects.Should().BeEquivalentTo("sub-1", "sub-2", "sub-3", "sub-4");
         result.Corpus.Recordings.Should().HaveCount(4);
     }
@@ -88,7 +102,10 @@ public sealed class PrepareTests : IDisposable
         Prepare();
 
         Prepare(new() { Channels = new() { Except = ["Cz"] } }).Files[0].Error.Should().Contain("other channels");
-        Prepare(new() { Reading = new() { Unit = Recordings.VoltageUnit.Millivolt } }).Files[0].Error.Should().Contain("such as its unit");
+        Prepare(new() { Reading = new() { Unit = Recordings.VoltageUnit.Millivolt } })
+            .Files[0]
+            .Error.Should()
+            .Contain("such as its unit");
         Prepare(new() { SubjectPattern = new("raw/(.)") }).Files[0].Error.Should().Contain("the subject sub-1");
         File.Copy(_folder["raw/a/sub-2.edf"], _folder["raw/a/sub-1.edf"], overwrite: true);
         File.SetLastWriteTimeUtc(_folder["raw/a/sub-1.edf"], DateTime.UnixEpoch);
@@ -102,23 +119,48 @@ public sealed class PrepareTests : IDisposable
         var notched = Recipe.Hear with { NotchHz = 50 };
         Corpus.Prepare([_folder["raw"]], notched, _folder["other"]);
 
-        FluentActions.Invoking(() => Corpus.Prepare([_folder["raw"]], notched, _folder["out"])).Should().Throw<EegDataException>().WithMessage("*notch none*notch 50*");
-        FluentActions.Invoking(() => Corpus.Open(_folder["out"], _folder["other"])).Should().Throw<EegDataException>().WithMessage("*Prepare them alike*");
+        FluentActions
+            .Invoking(() => Corpus.Prepare([_folder["raw"]], notched, _folder["out"]))
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage("*notch none*notch 50*");
+        FluentActions
+            .Invoking(() => Corpus.Open(_folder["out"], _folder["other"]))
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage("*Prepare them alike*");
     }
 
     [Fact]
     public void A_pattern_finds_the_subject() =>
-        Prepare(new() { SubjectPattern = new Regex("raw/([a-z])/") }).Corpus.Recordings.Select(r => r.Subject).Should().Equal("a", "a", "b");
+        Prepare(new() { SubjectPattern = new Regex("raw/([a-z])/") })
+            .Corpus.Recordings.Select(r => r.Subject)
+            .Should()
+            .Equal("a", "a", "b");
 
     [Fact]
     public void A_cancelled_run_keeps_whole_shards_and_is_completed_by_the_next()
     {
         using var stop = new CancellationTokenSource();
-        FluentActions.Invoking(() => Corpus.Prepare([_folder["raw"]], Recipe.Hear, _folder["out"], null, new Listener<FileOutcome>(_ => stop.Cancel()), stop.Token))
-            .Should().Throw<OperationCanceledException>();
+        FluentActions
+            .Invoking(() =>
+                Corpus.Prepare(
+                    [_folder["raw"]],
+                    Recipe.Hear,
+                    _folder["out"],
+                    null,
+                    new Listener<FileOutcome>(_ => stop.Cancel()),
+                    stop.Token
+                )
+            )
+            .Should()
+            .Throw<OperationCanceledException>();
 
         Shards.Should().HaveCount(1);
-        Prepare().Files.Select(file => file.Status).Should().Equal(FileStatus.AlreadyPrepared, FileStatus.AlreadyPrepared, FileStatus.Prepared);
+        Prepare()
+            .Files.Select(file => file.Status)
+            .Should()
+            .Equal(FileStatus.AlreadyPrepared, FileStatus.AlreadyPrepared, FileStatus.Prepared);
     }
 
     [Fact]
@@ -129,5 +171,6 @@ public sealed class PrepareTests : IDisposable
         FluentActions.Invoking(() => Prepare()).Should().Throw<EegDataException>().WithMessage("Another run is writing*");
     }
 
-    private PrepareResult Prepare(PrepareOptions? options = null) => Corpus.Prepare([_folder["raw"]], Recipe.Hear, _folder["out"], options);
+    private PrepareResult Prepare(PrepareOptions? options = null) =>
+        Corpus.Prepare([_folder["raw"]], Recipe.Hear, _folder["out"], options);
 }

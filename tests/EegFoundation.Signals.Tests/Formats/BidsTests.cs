@@ -15,7 +15,8 @@ public sealed class BidsTests : IDisposable
     {
         foreach (var (seed, stem) in new[] { First, Second, "ds/derivatives/clean/sub-01/eeg/sub-01_task-go" }.Index())
         {
-            foreach (var (extension, bytes) in TestFiles.Writers["brainvision"](TestFiles.Noise(800, seed))) _folder.Write($"{stem}_eeg{extension}", bytes);
+            foreach (var (extension, bytes) in TestFiles.Writers["brainvision"](TestFiles.Noise(800, seed)))
+                _folder.Write($"{stem}_eeg{extension}", bytes);
         }
 
         _folder.Write("ds/dataset_description.json", "{}");
@@ -39,7 +40,9 @@ public sealed class BidsTests : IDisposable
         first.Annotations.Should().Equal(new EegEvent(2, 1, "left"));
         first.Warnings.Should().ContainMatch("1 rows*no onset*");
         second.Annotations.Should().Equal(new EegEvent(1.5, 0, "9"));
-        (first.Metadata["PowerLineFrequency"], first.Metadata["EEGReference"], first.Metadata["age"]).Should().Be(("60", "Cz", "31"));
+        (first.Metadata["PowerLineFrequency"], first.Metadata["EEGReference"], first.Metadata["age"])
+            .Should()
+            .Be(("60", "Cz", "31"));
         second.Metadata.Should().Contain("PowerLineFrequency", "50").And.NotContainKey("age");
     }
 
@@ -50,9 +53,21 @@ public sealed class BidsTests : IDisposable
         var examples = EegTask.FromLabelTable(_folder["ds/participants.tsv"], 4, column: "Group").Examples(corpus);
 
         corpus.Recordings.Select(r => (r.Subject, r.Montage.Count)).Should().Equal(("sub-01", 1), ("sub-02", 3));
-        corpus.Recordings[0].Channels.Dropped.Select(dropped => dropped.Reason).Should().Equal("marked as bad", "not EEG (other)");
-        examples.Select(e => (e.Subject, examples.Task.Classes[(int)e.Target])).Distinct().Should().Equal(("sub-01", "patient"), ("sub-02", "control"));
-        EegTask.FromValueTable(_folder["ds/participants.tsv"], 4, "age").Examples(corpus).Should().OnlyContain(example => example.Target == 31);
+        corpus
+            .Recordings[0]
+            .Channels.Dropped.Select(dropped => dropped.Reason)
+            .Should()
+            .Equal("marked as bad", "not EEG (other)");
+        examples
+            .Select(e => (e.Subject, examples.Task.Classes[(int)e.Target]))
+            .Distinct()
+            .Should()
+            .Equal(("sub-01", "patient"), ("sub-02", "control"));
+        EegTask
+            .FromValueTable(_folder["ds/participants.tsv"], 4, "age")
+            .Examples(corpus)
+            .Should()
+            .OnlyContain(example => example.Target == 31);
     }
 
     [Fact]
@@ -62,7 +77,11 @@ public sealed class BidsTests : IDisposable
         _folder.Write("ds/task-go_events.tsv", "onset\tduration\tvalue\n2.25\t0\t9\n");
 
         corpus.Recordings.Select(recording => recording.Identity).Should().OnlyHaveUniqueItems();
-        Corpus.Prepare([_folder["ds"]], Recipe.Hear, _folder["out"]).Files.Select(file => file.Status).Should().Equal(FileStatus.AlreadyPrepared, FileStatus.Failed);
+        Corpus
+            .Prepare([_folder["ds"]], Recipe.Hear, _folder["out"])
+            .Files.Select(file => file.Status)
+            .Should()
+            .Equal(FileStatus.AlreadyPrepared, FileStatus.Failed);
     }
 
     [Fact]
@@ -72,7 +91,8 @@ public sealed class BidsTests : IDisposable
         _folder.Write("ds/sub-02/eeg/sub-02_space-CTF_electrodes.tsv", "name\tx\ty\tz\nprobe\t30\t60\t70\nCz\tn/a\tn/a\tn/a\n");
         _folder.Write(
             "ds/sub-02/eeg/sub-02_space-CTF_coordsystem.json",
-            """{"EEGCoordinateSystem": "CTF", "EEGCoordinateUnits": "mm", "AnatomicalLandmarkCoordinates": {"NAS": [100, 0, 0], "LPA": [0, 75, 0], "RPA": [0, -75, 0]}}""");
+            """{"EEGCoordinateSystem": "CTF", "EEGCoordinateUnits": "mm", "AnatomicalLandmarkCoordinates": {"NAS": [100, 0, 0], "LPA": [0, 75, 0], "RPA": [0, -75, 0]}}"""
+        );
 
         var montage = Recipe.Hear.Apply(Recording.Open(_folder[$"{Second}_eeg.vhdr"])).Montage;
 

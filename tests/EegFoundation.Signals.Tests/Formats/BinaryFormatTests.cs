@@ -21,13 +21,21 @@ public sealed class BinaryFormatTests : IDisposable
         recording.Annotations.Should().Equal(new EegEvent(0, 0.01, "Comment/a,b"));
         recording.Warnings.Should().ContainMatch("*old.eeg*x.eeg was used*").And.ContainMatch("*old.vmrk*x.vmrk was used*");
         File.Delete(_folder["x.eeg"]);
-        FluentActions.Invoking(() => Recording.Open(_folder["x.vhdr"])).Should().Throw<EegDataException>().WithMessage("*x.vhdr needs its data file*old.eeg*");
+        FluentActions
+            .Invoking(() => Recording.Open(_folder["x.vhdr"]))
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage("*x.vhdr needs its data file*old.eeg*");
     }
 
     [Fact]
     public void No_window_spans_a_new_BrainVision_segment() =>
-        Recipe.Hear.Apply(Recording.Open(BrainVision("$b", "$b", markers: "Mk1=New Segment,,1,1,0\nMk2=New Segment,,301,1,0")))
-            .Windows(2).Select(window => window.OnsetSeconds).Should().Equal(0, 3, 5, 7);
+        Recipe
+            .Hear.Apply(Recording.Open(BrainVision("$b", "$b", markers: "Mk1=New Segment,,1,1,0\nMk2=New Segment,,301,1,0")))
+            .Windows(2)
+            .Select(window => window.OnsetSeconds)
+            .Should()
+            .Equal(0, 3, 5, 7);
 
     [Theory]
     [InlineData("NumberOfChannels=3", "NumberOfChannels=2000000000", "NumberOfChannels is 2000000000")]
@@ -35,7 +43,11 @@ public sealed class BinaryFormatTests : IDisposable
     [InlineData("=10000", "=fast", "SamplingInterval is \"fast\"")]
     [InlineData("INT_16", "INT_12", "BinaryFormat is \"INT_12\"")]
     public void An_inconsistent_header_names_its_field_and_value(string sound, string damaged, string message) =>
-        FluentActions.Invoking(() => Recording.Open(BrainVision(sound, damaged))).Should().Throw<EegDataException>().WithMessage($"*x.vhdr*{message}*");
+        FluentActions
+            .Invoking(() => Recording.Open(BrainVision(sound, damaged)))
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage($"*x.vhdr*{message}*");
 
     [Fact]
     public void One_channels_wrong_unit_is_reported_and_can_be_corrected()
@@ -43,8 +55,11 @@ public sealed class BinaryFormatTests : IDisposable
         string path = BrainVision("Cz,,0.5,µV", "Cz,,0.5,mV");
 
         Recipe.Hear.Apply(Recording.Open(path)).Warnings.Should().ContainMatch("Implausible amplitude*\"Cz\"*");
-        Recording.Open(path, new() { ChannelUnits = new Dictionary<string, VoltageUnit> { ["Cz"] = VoltageUnit.Microvolt } })
-            .Read(1).Should().Equal(_data[1].Select(value => (float)value));
+        Recording
+            .Open(path, new() { ChannelUnits = new Dictionary<string, VoltageUnit> { ["Cz"] = VoltageUnit.Microvolt } })
+            .Read(1)
+            .Should()
+            .Equal(_data[1].Select(value => (float)value));
     }
 
     [Fact]
@@ -52,7 +67,9 @@ public sealed class BinaryFormatTests : IDisposable
     {
         _data[1][250] = -500;
 
-        var prepared = Recipe.Hear.Apply(Recording.Open(_folder.Write("x.gdf", TestFiles.Gdf(_data, version2: true, events: (700, 32766)))));
+        var prepared = Recipe.Hear.Apply(
+            Recording.Open(_folder.Write("x.gdf", TestFiles.Gdf(_data, version2: true, events: (700, 32766))))
+        );
 
         prepared.Faults.Should().Equal(new SignalFault(1, FaultKind.Saturated, 500, 2));
         prepared.Segments.Select(segment => segment.OnsetSeconds).Should().Equal(0, 7);
@@ -70,7 +87,11 @@ public sealed class BinaryFormatTests : IDisposable
         recording.Warnings.Should().ContainMatch("*claims 100 Hz*98.04 Hz*");
         prepared.Segments.Should().HaveCount(2);
         prepared.WindowAt(prepared.Events[0].OnsetSeconds, 0.5)!.StartSample.Should().Be(2 * 900);
-        FluentActions.Invoking(() => Recording.Open(_folder["x.xdf"], new() { Stream = "Gaze" })).Should().Throw<EegDataException>().WithMessage("*\"Gaze\"*\"EEG\", \"Markers\"*");
+        FluentActions
+            .Invoking(() => Recording.Open(_folder["x.xdf"], new() { Stream = "Gaze" }))
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage("*\"Gaze\"*\"EEG\", \"Markers\"*");
     }
 
     [Fact]
@@ -79,8 +100,16 @@ public sealed class BinaryFormatTests : IDisposable
         byte[] bomb = TestFiles.Mat(compress: true, ("EEG", _ => TestFiles.Bytes(14, 1_900_000_000)));
         string nested = string.Concat(Enumerable.Repeat("<a>", 100_000));
 
-        FluentActions.Invoking(() => Recording.Open(_folder.Write("x.set", bomb))).Should().Throw<EegDataException>().WithMessage("*claims 1900000000 bytes*");
-        FluentActions.Invoking(() => PositionFile.Read(_folder.Write("x.bvef", nested))).Should().Throw<EegDataException>().WithMessage("*nested over 64*");
+        FluentActions
+            .Invoking(() => Recording.Open(_folder.Write("x.set", bomb)))
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage("*claims 1900000000 bytes*");
+        FluentActions
+            .Invoking(() => PositionFile.Read(_folder.Write("x.bvef", nested)))
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage("*nested over 64*");
     }
 
     [SkippableFact]
@@ -97,14 +126,21 @@ public sealed class BinaryFormatTests : IDisposable
             raw.save(sys.argv[1] + "/x_raw.fif", split_size="2MB", verbose="ERROR")
             mne.write_events(sys.argv[1] + "/x-eve.fif", np.array([[140500, 0, 3]]))
             """,
-            _folder.Root);
+            _folder.Root
+        );
 
         var recording = Recording.Open(RecordingFolder.Find(_folder.Root).Should().ContainSingle().Subject);
 
         Directory.GetFiles(_folder.Root).Should().HaveCountGreaterThan(2);
-        Samples.LargestDifference(recording.Read(3), [.. Enumerable.Range(3 * 150_000, 150_000).Select(i => (float)(i % 97))]).Should().BeLessThan(1e-4);
+        Samples
+            .LargestDifference(recording.Read(3), [.. Enumerable.Range(3 * 150_000, 150_000).Select(i => (float)(i % 97))])
+            .Should()
+            .BeLessThan(1e-4);
         recording.Annotations.Should().Equal(new EegEvent(2.5, 1, "go"), new EegEvent(140, 0, "3"));
-        Recipe.Hear.Apply(recording).Channels.Dropped.Should().Equal(new DroppedChannel("Cz", "marked as bad"), new DroppedChannel("a rather long channel name", "not EEG (eog)"));
+        Recipe
+            .Hear.Apply(recording)
+            .Channels.Dropped.Should()
+            .Equal(new DroppedChannel("Cz", "marked as bad"), new DroppedChannel("a rather long channel name", "not EEG (eog)"));
     }
 
     [SkippableFact]
@@ -118,7 +154,8 @@ public sealed class BinaryFormatTests : IDisposable
             data = np.arange(2 * 300 * 3, dtype="f4").reshape(2, 300, 3)
             scipy.io.savemat(sys.argv[1], dict(nbchan=2, pnts=300, trials=3, srate=100, xmin=-1, chanlocs=chanlocs, data=data), do_compression=True, appendmat=False)
             """,
-            _folder["x.set"]);
+            _folder["x.set"]
+        );
 
         var recording = Recording.Open(_folder["x.set"]);
         var prepared = Recipe.Hear.Apply(recording);
@@ -128,7 +165,11 @@ public sealed class BinaryFormatTests : IDisposable
         prepared.Windows(2).Select(window => window.OnsetSeconds).Should().Equal(0, 3, 6);
         recording.Positions!.Unit.Should().Be(LengthUnit.Centimetre);
         prepared.Montage[0].Electrode.Position.DistanceTo(new(0, 0.105, 0.04)).Should().BeLessThan(1e-9, "X points to the nose");
-        prepared.Montage[1].Electrode.Position.DistanceTo(new(-0.09, 0.015, 0.04)).Should().BeLessThan(1e-9, "Y points to the left");
+        prepared
+            .Montage[1]
+            .Electrode.Position.DistanceTo(new(-0.09, 0.015, 0.04))
+            .Should()
+            .BeLessThan(1e-9, "Y points to the left");
     }
 
     [SkippableFact]
@@ -143,19 +184,34 @@ public sealed class BinaryFormatTests : IDisposable
             for i, form in enumerate(forms): np.save(f"{sys.argv[1]}/{i}.npy", form)
             np.save(sys.argv[1] + "/objects.npy", np.array([{}]))
             """,
-            _folder.Root);
+            _folder.Root
+        );
         var options = new ReadOptions { SamplingRateHz = 200, Labels = TestFiles.Labels };
 
-        for (int form = 0; form < 5; form++) Recording.Open(_folder[$"{form}.npy"], options).Read(1).Should().Equal(3, 4, 5, 6, 7, 8, 9, 10);
+        for (int form = 0; form < 5; form++)
+            Recording.Open(_folder[$"{form}.npy"], options).Read(1).Should().Equal(3, 4, 5, 6, 7, 8, 9, 10);
         FluentActions.Invoking(() => Recording.Open(_folder["0.npy"])).Should().Throw<EegDataException>().WithMessage("*--rate*");
-        FluentActions.Invoking(() => Recording.Open(_folder["objects.npy"], options)).Should().Throw<EegDataException>().WithMessage("*type |O*");
-        FluentActions.Invoking(() => Recording.Open(_folder["0.npy"], options with { Labels = ["Cz"] })).Should().Throw<EegDataException>().WithMessage("*3 channels*1 labels*");
+        FluentActions
+            .Invoking(() => Recording.Open(_folder["objects.npy"], options))
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage("*type |O*");
+        FluentActions
+            .Invoking(() => Recording.Open(_folder["0.npy"], options with { Labels = ["Cz"] }))
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage("*3 channels*1 labels*");
     }
 
     private string BrainVision(string sound, string replacement, string? markers = null)
     {
-        foreach (var (extension, bytes) in TestFiles.Writers["brainvision"](_data)) _folder.Write($"x{extension}", bytes);
-        if (markers is not null) _folder.Write("x.vmrk", $"[Marker Infos]\n{markers}");
-        return _folder.Write("x.vhdr", Encoding.Latin1.GetBytes(File.ReadAllText(_folder["x.vhdr"]).Replace(sound, replacement).Replace("\n", "\r\n")));
+        foreach (var (extension, bytes) in TestFiles.Writers["brainvision"](_data))
+            _folder.Write($"x{extension}", bytes);
+        if (markers is not null)
+            _folder.Write("x.vmrk", $"[Marker Infos]\n{markers}");
+        return _folder.Write(
+            "x.vhdr",
+            Encoding.Latin1.GetBytes(File.ReadAllText(_folder["x.vhdr"]).Replace(sound, replacement).Replace("\n", "\r\n"))
+        );
     }
 }

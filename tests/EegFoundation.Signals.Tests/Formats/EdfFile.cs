@@ -18,7 +18,8 @@ internal sealed record EdfFile(params EdfFile.Channel[] Channels)
 
     public byte[] ToBytes()
     {
-        int width = Bdf ? 3 : 2, records = Channels[0].Digital.Length / Channels[0].PerRecord;
+        int width = Bdf ? 3 : 2,
+            records = Channels[0].Digital.Length / Channels[0].PerRecord;
         Channel[] signals = Annotations is null ? Channels : [.. Channels, new("EDF Annotations", 30, [])];
         var text = new StringBuilder();
         void Put(object value, int bytes) => text.Append(FormattableString.Invariant($"{value}").PadRight(bytes));
@@ -34,7 +35,8 @@ internal sealed record EdfFile(params EdfFile.Channel[] Channels)
         PutEach(s => s.Label, 16);
         PutEach(_ => "", 80);
         PutEach(s => s.Unit, 8);
-        for (int limit = 0; limit < 4; limit++) PutEach(s => s.Limits.Split(' ')[limit], 8);
+        for (int limit = 0; limit < 4; limit++)
+            PutEach(s => s.Limits.Split(' ')[limit], 8);
         PutEach(_ => "", 80);
         PutEach(s => s.PerRecord, 8);
         PutEach(_ => "", 32);
@@ -50,7 +52,13 @@ internal sealed record EdfFile(params EdfFile.Channel[] Channels)
     }
 
     /// <summary>By default a digital step is one unit.</summary>
-    internal sealed record Channel(string Label, int PerRecord, int[] Digital, string Unit = "uV", string Limits = "-1000 1000 -1000 1000")
+    internal sealed record Channel(
+        string Label,
+        int PerRecord,
+        int[] Digital,
+        string Unit = "uV",
+        string Limits = "-1000 1000 -1000 1000"
+    )
     {
         public static Channel Noise(string label, int perRecord, int records, int seed = 0) =>
             new(label, perRecord, [.. Samples.Noise(perRecord * records, seed).Select(value => (int)value)]);

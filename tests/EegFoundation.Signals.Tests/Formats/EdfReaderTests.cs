@@ -58,7 +58,19 @@ public sealed class EdfReaderTests : IDisposable
     [Fact]
     public void Triggers_are_the_low_sixteen_bits_of_the_stored_integer()
     {
-        var recording = Open(new(new EdfFile.Channel("Status", 4, [0x1C0000, 0x1C8001, 0x9C8001, 0x1C0000, 0, 0, 7, 7], Limits: "-5 5 -8388608 8388607")) { Bdf = true });
+        var recording = Open(
+            new(
+                new EdfFile.Channel(
+                    "Status",
+                    4,
+                    [0x1C0000, 0x1C8001, 0x9C8001, 0x1C0000, 0, 0, 7, 7],
+                    Limits: "-5 5 -8388608 8388607"
+                )
+            )
+            {
+                Bdf = true,
+            }
+        );
 
         recording.Triggers.Should().Equal(new EegEvent(0.25, 0, "32769"), new EegEvent(1.5, 0, "7"));
     }
@@ -66,11 +78,19 @@ public sealed class EdfReaderTests : IDisposable
     [Fact]
     public void Gaps_are_kept_and_no_window_spans_one()
     {
-        var recording = Open(new(EdfFile.Channel.Noise("Cz", 200, 4))
-        {
-            Reserved = "EDF+D",
-            Annotations = ["+0.5\x14\x14\0", "+1.5\x14\x14\0", "+2.5\x14\x14\0", "+10.5\x14\x14\0+10.75\u00150.5\u0014Rücken\u0014\0"],
-        });
+        var recording = Open(
+            new(EdfFile.Channel.Noise("Cz", 200, 4))
+            {
+                Reserved = "EDF+D",
+                Annotations =
+                [
+                    "+0.5\x14\x14\0",
+                    "+1.5\x14\x14\0",
+                    "+2.5\x14\x14\0",
+                    "+10.5\x14\x14\0+10.75\u00150.5\u0014Rücken\u0014\0",
+                ],
+            }
+        );
         var prepared = Recipe.Hear.Apply(recording);
 
         recording.Segments.Should().Equal(new Segment(0, 3), new Segment(10, 1));
@@ -84,7 +104,9 @@ public sealed class EdfReaderTests : IDisposable
     [Fact]
     public void A_channel_without_a_digital_range_is_dropped_and_the_rest_read()
     {
-        var recording = Open(new(EdfFile.Channel.Noise("C3", 200, 2), EdfFile.Channel.Noise("C4", 200, 2) with { Limits = "0 1 0 0" }));
+        var recording = Open(
+            new(EdfFile.Channel.Noise("C3", 200, 2), EdfFile.Channel.Noise("C4", 200, 2) with { Limits = "0 1 0 0" })
+        );
 
         recording.Read(1).Should().OnlyContain(value => value == 0);
         Recipe.Hear.Apply(recording).Channels.Dropped.Single().Reason.Should().Contain("equal digital");
@@ -114,10 +136,19 @@ public sealed class EdfReaderTests : IDisposable
             (new EdfFile(Ramp) { RecordSeconds = "0" }.ToBytes(), "duration of a data record is 0"),
             (new EdfFile(Ramp with { Limits = "low 1 0 1" }).ToBytes(), "physical minimum of \"Cz\" is \"low\""),
             (new EdfFile(Ramp) { Reserved = "EDF+D" }.ToBytes(), "no annotation signal"),
-            (new EdfFile(Ramp) { Reserved = "EDF+D", Annotations = ["+5\x14\x14", "+1\x14\x14", "+9\x14\x14"] }.ToBytes(), "record 2 starts"),
+            (
+                new EdfFile(Ramp) { Reserved = "EDF+D", Annotations = ["+5\x14\x14", "+1\x14\x14", "+9\x14\x14"] }.ToBytes(),
+                "record 2 starts"
+            ),
         ];
         foreach (var (bytes, cause) in cases)
-            FluentActions.Invoking(() => Recording.Open(_folder.Write("bad.edf", bytes))).Should().Throw<EegDataException>().WithMessage($"*bad.edf*{cause}*again*");
+        {
+            FluentActions
+                .Invoking(() => Recording.Open(_folder.Write("bad.edf", bytes)))
+                .Should()
+                .Throw<EegDataException>()
+                .WithMessage($"*bad.edf*{cause}*again*");
+        }
     }
 
     [Fact]
@@ -128,17 +159,26 @@ public sealed class EdfReaderTests : IDisposable
             Reserved = "EDF+D",
             Annotations = ["+0\x14\x14\0", "+1\x14\x14\0+1.5\x14go\x14", "+4\x14\x14\0"],
         }.ToBytes();
-        int[] meaningful = [.. Enumerable.Range(0, sound.Length).Where(i => sound[i] is (byte)'+' or (byte)'-' or >= (byte)'0' and <= (byte)'9')];
+        int[] meaningful =
+        [
+            .. Enumerable.Range(0, sound.Length).Where(i => sound[i] is (byte)'+' or (byte)'-' or >= (byte)'0' and <= (byte)'9'),
+        ];
         var random = new Random(4);
         int refused = 0;
         for (int i = 0; i < 600; i++)
         {
             byte[] damaged = [.. sound];
-            foreach (int at in random.GetItems(meaningful, 2)) damaged[at + random.Next(2)] = "0199-.e \0"u8[random.Next(9)];
+            foreach (int at in random.GetItems(meaningful, 2))
+                damaged[at + random.Next(2)] = "0199-.e \0"u8[random.Next(9)];
             try
             {
                 var prepared = Recipe.Hear.Apply(Recording.Open(_folder.Write("fuzz.edf", damaged)));
-                prepared.Read(0, (int)Math.Min(600, prepared.SampleCount)).SelectMany(channel => channel).All(float.IsFinite).Should().BeTrue();
+                prepared
+                    .Read(0, (int)Math.Min(600, prepared.SampleCount))
+                    .SelectMany(channel => channel)
+                    .All(float.IsFinite)
+                    .Should()
+                    .BeTrue();
             }
             catch (EegDataException error) when (error.Message.Contains("fuzz.edf"))
             {
@@ -160,10 +200,14 @@ public sealed class EdfReaderTests : IDisposable
             raw = mne.io.read_raw_edf(sys.argv[1], verbose="ERROR")
             print(json.dumps({"uv": (raw.get_data()[2] * 1e6).tolist(), "onsets": list(raw.annotations.onset), "texts": list(raw.annotations.description)}))
             """,
-            _folder["out.edf"]);
+            _folder["out.edf"]
+        );
 
         Samples.LargestDifference(read.As<float[]>("uv"), recording.Read(2)).Should().BeLessThan(0.01);
-        read.As<double[]>("onsets").Zip(read.As<string[]>("texts")).Should().BeEquivalentTo(recording.Annotations.Select(e => (e.OnsetSeconds, e.Text)));
+        read.As<double[]>("onsets")
+            .Zip(read.As<string[]>("texts"))
+            .Should()
+            .BeEquivalentTo(recording.Annotations.Select(e => (e.OnsetSeconds, e.Text)));
     }
 
     [Fact]
@@ -172,10 +216,23 @@ public sealed class EdfReaderTests : IDisposable
         Recording[] unfit =
         [
             Recording.FromSamples(["Cz"], [new float[150]], 100),
-            Recording.FromSamples(["Cz"], [[1, float.NaN]], 2),
-            Recording.FromSamples(["A label of more than sixteen"], [[1, 2]], 2),
+            Recording.FromSamples(
+                ["Cz"],
+                [
+                    [1, float.NaN],
+                ],
+                2
+            ),
+            Recording.FromSamples(
+                ["A label of more than sixteen"],
+                [
+                    [1, 2],
+                ],
+                2
+            ),
         ];
-        foreach (var recording in unfit) FluentActions.Invoking(() => EdfWriter.Write(recording, _folder["out.edf"])).Should().Throw<EegDataException>();
+        foreach (var recording in unfit)
+            FluentActions.Invoking(() => EdfWriter.Write(recording, _folder["out.edf"])).Should().Throw<EegDataException>();
         Directory.GetFiles(_folder.Root).Should().BeEmpty();
     }
 

@@ -23,15 +23,24 @@ public sealed class FormatPropertyTests : IDisposable
             var recording = Recording.Open(Write(TestFiles.Writers[format](data)));
             GC.Collect();
 
-            recording.Signals.Select(s => (s.Label, s.Unit, s.SamplingRateHz, s.SampleCount))
-                .Should().Equal(TestFiles.Labels.Select(label => (label, (string?)"uV", 100.0, (long)data[0].Length)));
-            recording.Annotations.Should().ContainSingle(e => e.Text.EndsWith('7')).Which.OnsetSeconds.Should().BeApproximately(0.05, 1e-6);
+            recording
+                .Signals.Select(s => (s.Label, s.Unit, s.SamplingRateHz, s.SampleCount))
+                .Should()
+                .Equal(TestFiles.Labels.Select(label => (label, (string?)"uV", 100.0, (long)data[0].Length)));
+            recording
+                .Annotations.Should()
+                .ContainSingle(e => e.Text.EndsWith('7'))
+                .Which.OnsetSeconds.Should()
+                .BeApproximately(0.05, 1e-6);
             for (int c = 0; c < 3; c++)
             {
                 int start = seed == 0 ? 0 : random.Next(data[c].Length);
                 float[] block = new float[seed == 0 ? data[c].Length : random.Next(1, data[c].Length - start + 1)];
                 recording.Read(c, start, block);
-                Samples.LargestDifference(block, [.. data[c].Skip(start).Take(block.Length).Select(value => (float)value)]).Should().BeLessThan(1e-4);
+                Samples
+                    .LargestDifference(block, [.. data[c].Skip(start).Take(block.Length).Select(value => (float)value)])
+                    .Should()
+                    .BeLessThan(1e-4);
             }
         }
     }
@@ -45,11 +54,13 @@ public sealed class FormatPropertyTests : IDisposable
         var (extension, bytes) = files[^1];
         for (int length = 0; length < bytes.Length; length += 7)
         {
-            if (TryOpen([.. files[..^1], (extension, bytes[..length])]) is not { } recording) continue;
+            if (TryOpen([.. files[..^1], (extension, bytes[..length])]) is not { } recording)
+                continue;
 
             // Text that ends within or after a number looks whole, and so does XDF that ends after a chunk.
             bool isText = format == "csv" || format.Contains("ascii");
-            if (recording.Signals[0].SampleCount < 60 && format is not ("csv" or "xdf")) recording.Warnings.Should().NotBeEmpty($"{length} bytes are left");
+            if (recording.Signals[0].SampleCount < 60 && format is not ("csv" or "xdf"))
+                recording.Warnings.Should().NotBeEmpty($"{length} bytes are left");
             for (int c = 0; c < recording.Signals.Count; c++)
             {
                 int[] read = [.. recording.Read(c).SkipLast(isText ? 1 : 0).Select(value => (int)Math.Round(value))];
@@ -65,21 +76,28 @@ public sealed class FormatPropertyTests : IDisposable
         var sound = TestFiles.Writers[format](TestFiles.Noise(40, seed: 0));
         byte[] telling = [0, 1, 0x7F, 0x80, 0xFF, .. "9-,\"\n"u8];
         var random = new Random(2);
-        int rounds = int.Parse(Environment.GetEnvironmentVariable("EEGFM_TEST_FUZZ_ROUNDS") ?? "250", provider: null), refused = 0;
+        int rounds = int.Parse(Environment.GetEnvironmentVariable("EEGFM_TEST_FUZZ_ROUNDS") ?? "250", provider: null),
+            refused = 0;
         for (int round = 0; round < rounds; round++)
         {
             var files = sound.Select(file => (file.Name, Bytes: file.Bytes.ToArray())).ToArray();
             for (int hits = random.Next(1, 6); hits > 0; hits--)
             {
                 byte[] victim = random.GetItems(files, 1)[0].Bytes;
-                victim[random.Next(victim.Length)] = random.Next(2) == 0 ? random.GetItems(telling, 1)[0] : (byte)random.Next(256);
+                victim[random.Next(victim.Length)] =
+                    random.Next(2) == 0 ? random.GetItems(telling, 1)[0] : (byte)random.Next(256);
             }
 
             long before = GC.GetAllocatedBytesForCurrentThread();
             try
             {
                 var prepared = Recipe.Hear.Apply(Recording.Open(Write(files)));
-                prepared.Read(0, (int)Math.Min(100, prepared.SampleCount)).SelectMany(channel => channel).All(float.IsFinite).Should().BeTrue();
+                prepared
+                    .Read(0, (int)Math.Min(100, prepared.SampleCount))
+                    .SelectMany(channel => channel)
+                    .All(float.IsFinite)
+                    .Should()
+                    .BeTrue();
             }
             catch (EegDataException error) when (error.Message.Contains(_folder.Root))
             {

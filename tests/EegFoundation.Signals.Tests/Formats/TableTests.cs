@@ -7,21 +7,31 @@ namespace EegFoundation.Signals.Tests.Formats;
 
 public sealed class TableTests : IDisposable
 {
-    private const string Clean = "time,C3,Cz (µV),Marker\n0.000,1.5,-1234.25,0\n0.004,2.125,0.5,2\n0.008,-3,4,0\n0.012,0.001,5,0\n";
+    private const string Clean =
+        "time,C3,Cz (µV),Marker\n0.000,1.5,-1234.25,0\n0.004,2.125,0.5,2\n0.008,-3,4,0\n0.012,0.001,5,0\n";
 
     private readonly TempFolder _folder = new();
 
-    public static TheoryData<string, string> SavedForms => new()
-    {
-        { "utf-8", Clean.Replace("\n", "\r\n") },
-        { "utf-16", Clean.Replace(',', '\t').Replace('.', ',') },
-        { "utf-16BE", Clean.Replace('\n', '\r') },
-        { "latin1", "Messung vom 3. März;;;\n\n" + Clean.Replace(',', ';').Replace('.', ',').Replace("-1234", "-1.234").Replace("\n", ";\n;;;;\n") },
-        { "utf-8", Clean.Replace(',', ';').Replace("1.5", "1,5").Replace("2.125", "2,125").Replace("0.001", "0,001") },
-        { "us-ascii", "# " + Clean.Replace(" (µV)", "").Replace(",", "  ") },
-        { "utf-8", "TIME,C3,Cz,MARKER\ns,uV,uV,\n" + Clean.Split('\n', 2)[1].Replace("-1234.25", "\"-1,234.25\"").Replace(",", ", ").Replace("-1, ", "-1,") },
-        { "utf-8", ",time,C3,Cz,Marker\n" + string.Concat(Clean.Split('\n')[1..^1].Select((row, i) => $"{i},{row}.0\n")) },
-    };
+    public static TheoryData<string, string> SavedForms =>
+        new()
+        {
+            { "utf-8", Clean.Replace("\n", "\r\n") },
+            { "utf-16", Clean.Replace(',', '\t').Replace('.', ',') },
+            { "utf-16BE", Clean.Replace('\n', '\r') },
+            {
+                "latin1",
+                "Messung vom 3. März;;;\n\n"
+                    + Clean.Replace(',', ';').Replace('.', ',').Replace("-1234", "-1.234").Replace("\n", ";\n;;;;\n")
+            },
+            { "utf-8", Clean.Replace(',', ';').Replace("1.5", "1,5").Replace("2.125", "2,125").Replace("0.001", "0,001") },
+            { "us-ascii", "# " + Clean.Replace(" (µV)", "").Replace(",", "  ") },
+            {
+                "utf-8",
+                "TIME,C3,Cz,MARKER\ns,uV,uV,\n"
+                    + Clean.Split('\n', 2)[1].Replace("-1234.25", "\"-1,234.25\"").Replace(",", ", ").Replace("-1, ", "-1,")
+            },
+            { "utf-8", ",time,C3,Cz,Marker\n" + string.Concat(Clean.Split('\n')[1..^1].Select((row, i) => $"{i},{row}.0\n")) },
+        };
 
     public void Dispose() => _folder.Dispose();
 
@@ -38,7 +48,10 @@ public sealed class TableTests : IDisposable
         {
             var recording = Recording.Open(_folder.Write("x.csv", [.. encoding.GetPreamble(), .. encoding.GetBytes(text)]));
 
-            recording.Signals.Select(s => (s.Label, s.Unit, s.SamplingRateHz)).Should().Equal(("C3", "uV", 250), ("Cz", "uV", 250));
+            recording
+                .Signals.Select(s => (s.Label, s.Unit, s.SamplingRateHz))
+                .Should()
+                .Equal(("C3", "uV", 250), ("Cz", "uV", 250));
             recording.Read(0).Concat(recording.Read(1)).Should().Equal(1.5f, 2.125f, -3, 0.001f, -1234.25f, 0.5f, 4, 5);
             recording.Annotations.Should().Equal(new EegEvent(0.004, 0, "2"));
             recording.Warnings.Should().HaveCount(encodingName == "latin1" ? 1 : 0);
@@ -54,7 +67,9 @@ public sealed class TableTests : IDisposable
     [InlineData(300)]
     public void Lost_rows_are_a_gap_that_no_window_spans(int lost)
     {
-        var recording = Open("timestamps,TP9,Marker0", 1024, i => Invariant($"{1486223470 + (i < 600 ? i : i + lost) / 256.0:0.000},{Value(i)},{(i == 700 ? 1 : 0)}"));
+        var recording = Open("timestamps,TP9,Marker0", 1024, i =>
+            Invariant($"{1486223470 + (i < 600 ? i : i + lost) / 256.0:0.000},{Value(i)},{(i == 700 ? 1 : 0)}")
+        );
 
         recording.Signals[0].SamplingRateHz.Should().Be(256);
         recording.Segments.Select(segment => segment.DurationSeconds * 256).Should().Equal(600, 424);
@@ -68,11 +83,14 @@ public sealed class TableTests : IDisposable
     {
         var random = new Random(0);
         double[] delays = [.. Enumerable.Range(0, 600).Select(_ => 0.02 * random.NextDouble())];
-        string Stamp(int i) => new DateTime(2024, 1, 31, 23, 59, 50).AddSeconds(i / 12 * 12 / 256.0 + delays[i / 12] + (i >= 3600 ? 2 : 0)).ToString("yyyy-MM-dd HH:mm:ss.fff", CultureInfo.InvariantCulture);
+        string Stamp(int i) =>
+            new DateTime(2024, 1, 31, 23, 59, 50)
+                .AddSeconds(i / 12 * 12 / 256.0 + delays[i / 12] + (i >= 3600 ? 2 : 0))
+                .ToString("yyyy-MM-dd HH:mm:ss.fff", CultureInfo.InvariantCulture);
 
-        var recording = Open(
-            "TimeStamp,Delta_TP9,RAW_TP9,RAW_AF7,Battery,Elements", 7200,
-            i => (i == 256 ? $"{Stamp(i)},,,,,/muse/elements/blink\n" : "") + $"{Stamp(i)},0.5,{800 + Value(i)},{800 - Value(i)},70");
+        var recording = Open("TimeStamp,Delta_TP9,RAW_TP9,RAW_AF7,Battery,Elements", 7200, i =>
+            (i == 256 ? $"{Stamp(i)},,,,,/muse/elements/blink\n" : "") + $"{Stamp(i)},0.5,{800 + Value(i)},{800 - Value(i)},70"
+        );
 
         (recording.Signals[1].SamplingRateHz, recording.Signals[1].SampleCount).Should().Be((256, 7200));
         recording.Segments.Select(segment => segment.DurationSeconds * 256).Should().Equal(3600, 3600);
@@ -81,11 +99,15 @@ public sealed class TableTests : IDisposable
     }
 
     [Theory]
-    [InlineData("title:x, sampling rate:eeg_128;mot_32, samples:256\nTimestamp,EEG.Counter,EEG.AF3,EEG.T7,CQ.AF3,POW.AF3.Theta,MarkerValueInt")]
+    [InlineData(
+        "title:x, sampling rate:eeg_128;mot_32, samples:256\nTimestamp,EEG.Counter,EEG.AF3,EEG.T7,CQ.AF3,POW.AF3.Theta,MarkerValueInt"
+    )]
     [InlineData("title:x, sampling:128, labels:TIME_STAMP_s COUNTER AF3 T7 CQ_AF3 GYROX MARKER, chan:7")]
     public void Emotivs_files_give_their_EEG_and_not_its_contact_quality(string header)
     {
-        var recording = Open(header, 256, i => Invariant($"{1.6e9 + i / 128.0:0.0000},{i % 128},{4200 + Value(i)},{4100 - Value(i)},4,,{(i == 64 ? "22" : "")}"));
+        var recording = Open(header, 256, i =>
+            Invariant($"{1.6e9 + i / 128.0:0.0000},{i % 128},{4200 + Value(i)},{4100 - Value(i)},4,,{(i == 64 ? "22" : "")}")
+        );
 
         Recipe.Hear.Apply(recording).Montage.Select(channel => channel.Name).Should().Equal("AF3", "T7");
         recording.Annotations.Should().Equal(new EegEvent(0.5, 0, "22"));
@@ -97,8 +119,12 @@ public sealed class TableTests : IDisposable
     public void OpenBCIs_files_take_the_users_labels_and_show_lost_packets_by_their_counter(string lastHeaderLine)
     {
         var recording = Open(
-            "%OpenBCI Raw EEG Data\n%Number of channels = 2\n%Sample Rate = 250 Hz" + lastHeaderLine, 1000,
-            i => $"{(i < 750 ? i : i + 25) % 256}.0, {Value(i)}.5, {Value(i + 1)}.5, 0.02, 12:00:00.000", new() { Labels = ["O1", "O2"] }, ".txt");
+            "%OpenBCI Raw EEG Data\n%Number of channels = 2\n%Sample Rate = 250 Hz" + lastHeaderLine,
+            1000,
+            i => $"{(i < 750 ? i : i + 25) % 256}.0, {Value(i)}.5, {Value(i + 1)}.5, 0.02, 12:00:00.000",
+            new() { Labels = ["O1", "O2"] },
+            ".txt"
+        );
 
         recording.Segments.Should().Equal(new Segment(0, 3), new Segment(3.1, 1));
         Recipe.Hear.Apply(recording).Montage.Select(channel => channel.Name).Should().Equal("O1", "O2");
@@ -107,7 +133,12 @@ public sealed class TableTests : IDisposable
     [Fact]
     public void A_bare_table_takes_its_rate_and_a_column_of_states_gives_one_event_for_each_run()
     {
-        var recording = Open("Cz,state", 6, i => $"{(i == 1 ? "NaN" : i)},{(i < 4 ? "open" : "closed")}", new() { SamplingRateHz = 2, MarkerColumn = "State" });
+        var recording = Open(
+            "Cz,state",
+            6,
+            i => $"{(i == 1 ? "NaN" : i)},{(i < 4 ? "open" : "closed")}",
+            new() { SamplingRateHz = 2, MarkerColumn = "State" }
+        );
 
         recording.Read(0).Should().Equal(0, float.NaN, 2, 3, 4, 5);
         recording.Annotations.Should().Equal(new EegEvent(0, 2, "open"), new EegEvent(2, 1, "closed"));
@@ -123,12 +154,25 @@ public sealed class TableTests : IDisposable
     [InlineData("time;C3;C4\n01/02/2024 10:00;1;1\n01/02/2024 10:01;2;1\n", "*line 2*01/02/2024*")]
     [InlineData("just words\n", "*no rows of numbers*")]
     public void What_is_ambiguous_or_broken_is_named(string text, string message) =>
-        FluentActions.Invoking(() => Recording.Open(_folder.Write("x.csv", text))).Should().Throw<EegDataException>().WithMessage($"*x.csv{message}");
+        FluentActions
+            .Invoking(() => Recording.Open(_folder.Write("x.csv", text)))
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage($"*x.csv{message}");
 
     private static int Value(int i) => i * 37 % 41;
 
     private static string Invariant(FormattableString text) => FormattableString.Invariant(text);
 
-    private Recording Open(string header, int rows, Func<int, string> row, ReadOptions? options = null, string extension = ".csv") =>
-        Recording.Open(_folder.Write($"x{extension}", TestFiles.Text(Enumerable.Range(0, rows).Select(row).Prepend(header))), options);
+    private Recording Open(
+        string header,
+        int rows,
+        Func<int, string> row,
+        ReadOptions? options = null,
+        string extension = ".csv"
+    ) =>
+        Recording.Open(
+            _folder.Write($"x{extension}", TestFiles.Text(Enumerable.Range(0, rows).Select(row).Prepend(header))),
+            options
+        );
 }

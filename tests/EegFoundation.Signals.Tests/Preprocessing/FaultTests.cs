@@ -22,11 +22,23 @@ public class FaultTests
         var prepared = Prepare(channels);
         var batch = new BatchLoader(prepared.Windows(4), new() { Shuffle = false }).Read().Single();
 
-        prepared.Faults.Should().ContainSingle().Which.Should().BeEquivalentTo(new { Channel = 1, Kind = kind, StartSample = 9 * 200 });
+        prepared
+            .Faults.Should()
+            .ContainSingle()
+            .Which.Should()
+            .BeEquivalentTo(
+                new
+                {
+                    Channel = 1,
+                    Kind = kind,
+                    StartSample = 9 * 200,
+                }
+            );
         prepared.Warnings.Should().ContainMatch($"{kind}*\"Cz\"*");
         batch.Mask.Index().Where(entry => !entry.Item).Select(entry => entry.Index).Should().Equal(2 * Labels.Length + 1);
         batch.Samples.Max(Math.Abs).Should().BeLessThan(1);
-        foreach (var (ours, unharmed) in prepared.Read(6 * 200, 400).Zip(clean.Read(6 * 200, 400))) Samples.LargestDifference(ours, unharmed).Should().BeLessThan(0.005);
+        foreach (var (ours, unharmed) in prepared.Read(6 * 200, 400).Zip(clean.Read(6 * 200, 400)))
+            Samples.LargestDifference(ours, unharmed).Should().BeLessThan(0.005);
     }
 
     [Fact]
@@ -46,7 +58,8 @@ public class FaultTests
     public void A_window_without_a_sound_channel_is_left_out()
     {
         float[][] channels = Clean();
-        foreach (float[] channel in channels) channel[5 * 250] = float.NaN;
+        foreach (float[] channel in channels)
+            channel[5 * 250] = float.NaN;
 
         Prepare(channels).Windows(4).Select(window => window.OnsetSeconds).Should().Equal(0, 8, 12, 16);
     }
@@ -56,11 +69,16 @@ public class FaultTests
     [InlineData(1e-3f)]
     [InlineData(1e3f)]
     public void A_wrong_unit_is_an_error_that_names_the_remedy(float factor) =>
-        FluentActions.Invoking(() => Prepare([.. Clean().Select(channel => channel.Select(value => value * factor).ToArray())]))
-            .Should().Throw<EegDataException>().WithMessage("night has no usable signal*Implausible*--unit*");
+        FluentActions
+            .Invoking(() => Prepare([.. Clean().Select(channel => channel.Select(value => value * factor).ToArray())]))
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage("night has no usable signal*Implausible*--unit*");
 
     // Each channel has its own amplifier offset, which a careless repair would turn into a step.
-    private static float[][] Clean() => [.. Labels.Select((_, seed) => Samples.Noise(20 * 250, seed).Select(value => value + 1000 * seed).ToArray())];
+    private static float[][] Clean() =>
+        [.. Labels.Select((_, seed) => Samples.Noise(20 * 250, seed).Select(value => value + 1000 * seed).ToArray())];
 
-    private static PreparedRecording Prepare(float[][] channels) => Recipe.Hear.Apply(Recording.FromSamples(Labels, channels, 250, name: "night"));
+    private static PreparedRecording Prepare(float[][] channels) =>
+        Recipe.Hear.Apply(Recording.FromSamples(Labels, channels, 250, name: "night"));
 }

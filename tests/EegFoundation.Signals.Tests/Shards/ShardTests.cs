@@ -16,7 +16,12 @@ public sealed class ShardTests : IDisposable
     {
         var flat = EdfFile.Channel.Noise("EEG T3-REF", 256, 4, seed: 1);
         flat.Digital.AsSpan(256, 200).Clear();
-        var file = new EdfFile(flat, EdfFile.Channel.Noise("", 10, 4), EdfFile.Channel.Noise("Fpz-Cz", 100, 4, seed: 2), EdfFile.Channel.Noise("Oz", 256, 4))
+        var file = new EdfFile(
+            flat,
+            EdfFile.Channel.Noise("", 10, 4),
+            EdfFile.Channel.Noise("Fpz-Cz", 100, 4, seed: 2),
+            EdfFile.Channel.Noise("Oz", 256, 4)
+        )
         {
             Reserved = "EDF+D",
             Annotations = ["+0\x14\x14\0", "+1\x14\x14\0+1.5\u00152\u0014Rücken\u0014", "+7\x14\x14\0", "+8\x14\x14\0"],
@@ -35,7 +40,9 @@ public sealed class ShardTests : IDisposable
         var stored = Corpus.Open(_folder["shards"]).Recordings.Single();
 
         Path.GetFileName(_shard).Should().Be($"{_direct.Montage.Id}.hdf5").And.MatchRegex(@"^3-[0-9a-f]{12}\.hdf5$");
-        (stored.Subject, stored.Session, stored.Source, stored.Recipe).Should().Be(("sub-Ж1", "ses-2", _direct.Source, Recipe.Hear));
+        (stored.Subject, stored.Session, stored.Source, stored.Recipe)
+            .Should()
+            .Be(("sub-Ж1", "ses-2", _direct.Source, Recipe.Hear));
         stored.Channels.Kept.Should().Equal(_direct.Channels.Kept);
         stored.Channels.Dropped.Should().Equal(_direct.Channels.Dropped).And.HaveCount(1);
         stored.Segments.Should().Equal(_direct.Segments).And.HaveCount(2);
@@ -60,12 +67,17 @@ public sealed class ShardTests : IDisposable
                 "event": recording["events/text"].asstr()[0], "label": recording["labels/label"].asstr()[0],
                 "rate": json.loads(shard.attrs["recipe"])["sampling_rate_hz"], "x": shard["channels/position_m"][0, 0]}))
             """,
-            _shard);
+            _shard
+        );
 
         read.As<string[]>("names").Should().Equal("T7", "Fpz", "Oz");
         read.As<float[]>("oz").Should().Equal(_direct.Read(0, 800)[2]);
-        (read.As<string>("subject"), read.As<string>("event"), read.As<string>("label")).Should().Be(("sub-Ж1", "Rücken", "EEG T3-REF"));
-        (read.As<int>("version"), read.As<double>("rate"), read.As<double>("x")).Should().Be((1, 200, _direct.Montage[0].Electrode.Position.X));
+        (read.As<string>("subject"), read.As<string>("event"), read.As<string>("label"))
+            .Should()
+            .Be(("sub-Ж1", "Rücken", "EEG T3-REF"));
+        (read.As<int>("version"), read.As<double>("rate"), read.As<double>("x"))
+            .Should()
+            .Be((1, 200, _direct.Montage[0].Electrode.Position.X));
     }
 
     [Fact]
@@ -74,7 +86,9 @@ public sealed class ShardTests : IDisposable
         var stored = Corpus.Open(_shard).Recordings.Single();
         float[] whole = _direct.Read(0, 800)[2];
 
-        Parallel.For(0, 200, new() { MaxDegreeOfParallelism = 8 }, start => stored.Read(start, 500)[2].Should().Equal(whole[start..(start + 500)]));
+        Parallel.For(0, 200, new() { MaxDegreeOfParallelism = 8 }, start =>
+            stored.Read(start, 500)[2].Should().Equal(whole[start..(start + 500)])
+        );
     }
 
     [Theory]
@@ -86,7 +100,11 @@ public sealed class ShardTests : IDisposable
         byte[] bytes = File.ReadAllBytes(_shard);
         File.WriteAllBytes(_shard, bytes[..(int)(kept * bytes.Length)]);
 
-        FluentActions.Invoking(() => Corpus.Open(_folder["shards"])).Should().Throw<EegDataException>().WithMessage($"{_shard} is damaged*");
+        FluentActions
+            .Invoking(() => Corpus.Open(_folder["shards"]))
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage($"{_shard} is damaged*");
     }
 
     [Fact]
@@ -97,8 +115,11 @@ public sealed class ShardTests : IDisposable
         BitConverter.GetBytes(float.NaN).CopyTo(bytes, at);
         File.WriteAllBytes(_shard, bytes);
 
-        new BatchLoader(Corpus.Open(_shard).Windows(2)).Invoking(loader => loader.Read().ToList())
-            .Should().Throw<EegDataException>().WithMessage("Channel Oz of *night.edf at 7 s*not finite*");
+        new BatchLoader(Corpus.Open(_shard).Windows(2))
+            .Invoking(loader => loader.Read().ToList())
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage("Channel Oz of *night.edf at 7 s*not finite*");
     }
 
     [Fact]

@@ -27,9 +27,17 @@ public class CheckpointTests : TorchTest
         tensors["encoder.transformer.norm.weight"] = zeros(1);
         AtomicFile.Write(_weights, stream => SafeTensors.Write(stream, tensors));
 
-        Loading().Should().Throw<EegDataException>().Which.Message.Should().ContainAll(
-            _weights, "missing: encoder.transformer.cls_token", "missing: encoder.transformer.norm.bias", "surplus: encoder.extra",
-            "encoder.transformer.norm.weight is [1], expected [32]");
+        Loading()
+            .Should()
+            .Throw<EegDataException>()
+            .Which.Message.Should()
+            .ContainAll(
+                _weights,
+                "missing: encoder.transformer.cls_token",
+                "missing: encoder.transformer.norm.bias",
+                "surplus: encoder.extra",
+                "encoder.transformer.norm.weight is [1], expected [32]"
+            );
     }
 
     [Theory]
@@ -72,7 +80,11 @@ public class CheckpointTests : TorchTest
     {
         using var other = EegModel.Create(Small with { Layers = 1 });
 
-        other.Invoking(model => model.Save(Folder.Root)).Should().Throw<EegDataException>().WithMessage("*holds a model already*");
+        other
+            .Invoking(model => model.Save(Folder.Root))
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage("*holds a model already*");
         other.Save(Folder.Root, overwrite: true);
 
         using var loaded = EegModel.Load(Folder.Root);
@@ -84,9 +96,11 @@ public class CheckpointTests : TorchTest
     public void A_model_outlives_the_dispose_scope_that_it_was_loaded_in()
     {
         EegModel model;
-        using (NewDisposeScope()) model = EegModel.Load(Folder.Root);
+        using (NewDisposeScope())
+            model = EegModel.Load(Folder.Root);
 
-        using (model) model.Embed(Simulated.Recordings[0].Windows(2)).Should().HaveCount(12);
+        using (model)
+            model.Embed(Simulated.Recordings[0].Windows(2)).Should().HaveCount(12);
     }
 
     [SkippableFact]
@@ -104,7 +118,8 @@ public class CheckpointTests : TorchTest
             start, end = entry["data_offsets"]
             print(json.dumps({"type": entry["dtype"], "row": np.frombuffer(data[8 + length:][start:end], "<f4").reshape(entry["shape"])[0, 3].tolist()}))
             """,
-            _weights);
+            _weights
+        );
         using var scope = NewDisposeScope();
         using var model = EegModel.Load(Folder.Root);
 

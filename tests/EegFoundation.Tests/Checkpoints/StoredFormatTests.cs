@@ -18,6 +18,12 @@ public class StoredFormatTests : TorchTest
         corpus.Montages.Should().ContainSingle().Which.Select(channel => channel.Name).Should().Equal("C3", "C4", "Fpz-Cz");
         corpus.Recordings[0].Events.Should().Contain(new EegEvent(2, 2, "left"));
         scores.SeenSubjects.Should().Equal("sub-simulated1");
-        Samples.LargestDifference([.. scores.Predictions.Select(p => (float)p.Probabilities[0])], [0.85040f, 0.77487f, 0.20227f, 0.17655f]).Should().BeLessThan(1e-4);
+        Samples
+            .LargestDifference(
+                [.. scores.Predictions.Select(p => (float)p.Probabilities[0])],
+                [0.85040f, 0.77487f, 0.20227f, 0.17655f]
+            )
+            .Should()
+            .BeLessThan(1e-4);
     }
 }

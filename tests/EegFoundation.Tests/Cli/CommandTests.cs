@@ -9,16 +9,53 @@ public class CommandTests : ToolTest
     [Fact]
     public void The_main_job_runs_from_raw_files_to_predictions()
     {
-        string shards = PrepareFive(), stranger = Samples.WriteEdf(Folder["new"], 9, "F3 F4 Fpz-Cz");
-        string config = Folder.Write("small.json", """{"model": {"width": 32, "layers": 1}, "pretraining": {"codes": 16}, "training": {"window_seconds": 2, "seed": 5}}""");
+        string shards = PrepareFive(),
+            stranger = Samples.WriteEdf(Folder["new"], 9, "F3 F4 Fpz-Cz");
+        string config = Folder.Write(
+            "small.json",
+            """{"model": {"width": 32, "layers": 1}, "pretraining": {"codes": 16}, "training": {"window_seconds": 2, "seed": 5}}"""
+        );
 
-        Succeed("pretrain", "--model", "hear-tiny", "--data", shards, "--out", Folder["pre"], "--steps", "5", "--batch", "4", "--config", config, "--device", "cpu");
+        Succeed(
+            "pretrain",
+            "--model",
+            "hear-tiny",
+            "--data",
+            shards,
+            "--out",
+            Folder["pre"],
+            "--steps",
+            "5",
+            "--batch",
+            "4",
+            "--config",
+            config,
+            "--device",
+            "cpu"
+        );
         var log = File.ReadLines(Folder["pre/metrics.jsonl"]).Select(line => JsonElement.Parse(line)).ToArray();
         log.Select(line => line.As<int>("step")).Should().Equal(1, 2, 3, 4, 5);
         log.Should().OnlyContain(line => line.As<double>("loss") > 0 && line.As<double>("codes_used") <= 16);
 
-        Succeed("finetune", "--checkpoint", Folder["pre"], "--data", shards, "--events", "left=L,right=R", "--window", "-0.5,1.5", "--split", "3:1:1", "--epochs", "2", "--out", Folder["tuned"])
-            .Output.Should().ContainAll("best validation score", "balanced_accuracy");
+        Succeed(
+            "finetune",
+            "--checkpoint",
+            Folder["pre"],
+            "--data",
+            shards,
+            "--events",
+            "left=L,right=R",
+            "--window",
+            "-0.5,1.5",
+            "--split",
+            "3:1:1",
+            "--epochs",
+            "2",
+            "--out",
+            Folder["tuned"]
+        )
+            .Output.Should()
+            .ContainAll("best validation score", "balanced_accuracy");
         RunJson("inspect", Folder["tuned"]).As<string[]>("classes").Should().Equal("L", "R");
 
         var evaluated = Succeed("evaluate", "--checkpoint", Folder["tuned"], "--data", shards, "--json");
@@ -27,13 +64,42 @@ public class CommandTests : ToolTest
         scores.As<double>("balanced_accuracy").Should().BeInRange(0, 1);
         evaluated.Error.Should().Contain("too high");
 
-        Succeed("embed", "--checkpoint", Folder["pre"], stranger, "--out", Folder["x.npy"], "--stride", "1", "--onsets", Folder["t.npy"]).Error.Should().Contain("kept 3 of 3");
+        Succeed(
+            "embed",
+            "--checkpoint",
+            Folder["pre"],
+            stranger,
+            "--out",
+            Folder["x.npy"],
+            "--stride",
+            "1",
+            "--onsets",
+            Folder["t.npy"]
+        )
+            .Error.Should()
+            .Contain("kept 3 of 3");
         File.ReadAllText(Folder["x.npy"]).Should().Contain("'shape': (11, 32)");
         BitConverter.ToSingle(File.ReadAllBytes(Folder["t.npy"]).AsSpan(^4)).Should().Be(10);
 
-        Succeed("predict", "--checkpoint", Folder["tuned"], stranger, "--at-events", "--channels", "F4,F3", "--out", Folder["events.tsv"]);
-        File.ReadLines(Folder["events.tsv"]).Skip(1).Should().HaveCount(5).And.AllSatisfy(row => row.Should().MatchRegex(@"^\d\.5\t2\t[LR]\t[01]\.\d{4}$"));
-        Run("predict", "--checkpoint", Folder["pre"], stranger).Should().Match<(int ExitCode, string, string Error)>(r => r.ExitCode == 1 && r.Error.Contains("finetune"));
+        Succeed(
+            "predict",
+            "--checkpoint",
+            Folder["tuned"],
+            stranger,
+            "--at-events",
+            "--channels",
+            "F4,F3",
+            "--out",
+            Folder["events.tsv"]
+        );
+        File.ReadLines(Folder["events.tsv"])
+            .Skip(1)
+            .Should()
+            .HaveCount(5)
+            .And.AllSatisfy(row => row.Should().MatchRegex(@"^\d\.5\t2\t[LR]\t[01]\.\d{4}$"));
+        Run("predict", "--checkpoint", Folder["pre"], stranger)
+            .Should()
+            .Match<(int ExitCode, string, string Error)>(r => r.ExitCode == 1 && r.Error.Contains("finetune"));
     }
 
     [Theory]
@@ -41,14 +107,43 @@ public class CommandTests : ToolTest
     [InlineData("--regression", "r_squared", "value")]
     public void A_table_of_labels_trains_a_new_model(string flag, string metric, string column)
     {
-        string shards = PrepareFive(), table = Folder.Write("labels.csv", "file,label\nsub-0,1\nsub-1,2\nsub-2,1\nsub-3,2\n");
+        string shards = PrepareFive(),
+            table = Folder.Write("labels.csv", "file,label\nsub-0,1\nsub-1,2\nsub-2,1\nsub-3,2\n");
 
-        Succeed("finetune", "--model", "hear-tiny", "--config", Folder.Write("c.json", SmallModel), "--data", shards, "--labels", table, "--window", "3", flag, "--steps", "2", "--out", Folder["m"])
-            .Error.Should().Contain("sub-4.edf");
+        Succeed(
+            "finetune",
+            "--model",
+            "hear-tiny",
+            "--config",
+            Folder.Write("c.json", SmallModel),
+            "--data",
+            shards,
+            "--labels",
+            table,
+            "--window",
+            "3",
+            flag,
+            "--steps",
+            "2",
+            "--out",
+            Folder["m"]
+        )
+            .Error.Should()
+            .Contain("sub-4.edf");
 
-        var scores = RunJson("evaluate", "--checkpoint", Folder["m"], "--data", shards, "--labels", Folder.Write("new.csv", "file,label\nsub-4,2\nsub-0,1\n"));
+        var scores = RunJson(
+            "evaluate",
+            "--checkpoint",
+            Folder["m"],
+            "--data",
+            shards,
+            "--labels",
+            Folder.Write("new.csv", "file,label\nsub-4,2\nsub-0,1\n")
+        );
         (scores.As<int>("examples"), scores.TryGetProperty(metric, out _)).Should().Be((8, true));
-        Succeed("predict", "--checkpoint", Folder["m"], Folder["raw/sub-4.edf"]).Output.Should().StartWith($"onset\tduration\t{column}");
+        Succeed("predict", "--checkpoint", Folder["m"], Folder["raw/sub-4.edf"])
+            .Output.Should()
+            .StartWith($"onset\tduration\t{column}");
     }
 
     [Fact]
@@ -57,7 +152,16 @@ public class CommandTests : ToolTest
         Samples.WriteEdf(Folder["raw"], 1);
         Folder.Write("raw/bad\e[31m.edf".Replace("\e", OperatingSystem.IsWindows() ? "_" : "\e"), "oops");
 
-        var (exitCode, output, error) = Run("prepare", Folder["raw"], "--out", Folder["shards"], "--channels", "C4,C3", "--notch", "50");
+        var (exitCode, output, error) = Run(
+            "prepare",
+            Folder["raw"],
+            "--out",
+            Folder["shards"],
+            "--channels",
+            "C4,C3",
+            "--notch",
+            "50"
+        );
 
         exitCode.Should().Be(1);
         output.Should().Contain("Prepared 1 files");
@@ -71,9 +175,13 @@ public class CommandTests : ToolTest
     {
         var rows = RunJson("channels", "--", "EEG T3-M2", "-", "@x", "--json");
 
-        (rows[0].As<string>("kind"), rows[0].As<string>("electrode"), rows[0].As<string>("reference")).Should().Be(("eeg", "T7", "M2"));
+        (rows[0].As<string>("kind"), rows[0].As<string>("electrode"), rows[0].As<string>("reference"))
+            .Should()
+            .Be(("eeg", "T7", "M2"));
         rows[0].As<double[]>("position_m")[0].Should().BeApproximately(-0.085, 0.005);
-        (rows[1].As<string>("label"), rows[1].As<string>("kind"), rows[1].As<double[]?>("position_m")).Should().Be(("-", "other", null));
+        (rows[1].As<string>("label"), rows[1].As<string>("kind"), rows[1].As<double[]?>("position_m"))
+            .Should()
+            .Be(("-", "other", null));
         rows.GetArrayLength().Should().Be(4);
         Succeed("channels", "E21").Error.Should().ContainAll("E21", "ambiguous", "egi128");
         RunJson("channels", "--system", "biosemi128", "A1")[0].As<double[]>("position_m")[2].Should().BeGreaterThan(0.13);
@@ -127,7 +235,17 @@ public class CommandTests : ToolTest
     [InlineData("{\n\"training\" {}}", "line 2")]
     public void A_configuration_is_never_ignored(string json, string message)
     {
-        var (exitCode, _, error) = Run("pretrain", "--model", "hear-tiny", "--data", PrepareFive(), "--out", Folder["o"], "--config", Folder.Write("c.json", json));
+        var (exitCode, _, error) = Run(
+            "pretrain",
+            "--model",
+            "hear-tiny",
+            "--data",
+            PrepareFive(),
+            "--out",
+            Folder["o"],
+            "--config",
+            Folder.Write("c.json", json)
+        );
 
         exitCode.Should().Be(1);
         error.Should().Contain(message);
@@ -144,7 +262,8 @@ public class CommandTests : ToolTest
 
     private string PrepareFive()
     {
-        for (int seed = 0; seed < 5; seed++) Samples.WriteEdf(Folder["raw"], seed, seed < 3 ? Samples.Central : Samples.Around);
+        for (int seed = 0; seed < 5; seed++)
+            Samples.WriteEdf(Folder["raw"], seed, seed < 3 ? Samples.Central : Samples.Around);
         Succeed("prepare", Folder["raw"], "--out", Folder["shards"]);
         return Folder["shards"];
     }

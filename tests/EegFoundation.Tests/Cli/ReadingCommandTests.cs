@@ -5,22 +5,61 @@ public class ReadingCommandTests : ToolTest
     [SkippableFact]
     public void All_four_real_data_sets_make_one_corpus_that_HEAR_pretrains_on_and_embeds_from()
     {
-        Succeed("prepare", Outside.Data("data"), "--out", Folder["corpus"]).Output.Should().Contain("104 recordings of 36 subjects on 4 layouts");
+        Succeed("prepare", Outside.Data("data"), "--out", Folder["corpus"])
+            .Output.Should()
+            .Contain("104 recordings of 36 subjects on 4 layouts");
 
-        string config = Folder.Write("small.json", """{"model": {"width": 32, "layers": 1}, "pretraining": {"codes": 32, "decoder_layers": 1}}""");
-        Succeed("pretrain", "--model", "hear-tiny", "--config", config, "--data", Folder["corpus"], "--steps", "20", "--out", Folder["model"]).Output.Should().NotContain("skipped");
+        string config = Folder.Write(
+            "small.json",
+            """{"model": {"width": 32, "layers": 1}, "pretraining": {"codes": 32, "decoder_layers": 1}}"""
+        );
+        Succeed(
+            "pretrain",
+            "--model",
+            "hear-tiny",
+            "--config",
+            config,
+            "--data",
+            Folder["corpus"],
+            "--steps",
+            "20",
+            "--out",
+            Folder["model"]
+        )
+            .Output.Should()
+            .NotContain("skipped");
         RunJson("inspect", Folder["model"]).As<string[]>("montages").Should().HaveCount(4);
 
-        foreach (string file in new[] { "brainvision/test.vhdr", "eeglab/test_raw_chanloc.set", "fif/mgh70_raw.fif", "gdf/MI128.gdf" })
-            Succeed("embed", "--checkpoint", Folder["model"], Outside.Data("formats", file), "--window", "1", "--out", Folder["x.npy"]).Output.Should().Contain("of 32 values");
+        foreach (
+            string file in new[] { "brainvision/test.vhdr", "eeglab/test_raw_chanloc.set", "fif/mgh70_raw.fif", "gdf/MI128.gdf" }
+        )
+        {
+            Succeed(
+                "embed",
+                "--checkpoint",
+                Folder["model"],
+                Outside.Data("formats", file),
+                "--window",
+                "1",
+                "--out",
+                Folder["x.npy"]
+            )
+                .Output.Should()
+                .Contain("of 32 values");
+        }
     }
 
     [SkippableFact]
     public void Inspect_lists_a_BIDS_folder()
     {
-        var recording = RunJson("inspect", Outside.Data("formats", "bids", "tiny_bids")).GetProperty("recordings").EnumerateArray().Single();
+        var recording = RunJson("inspect", Outside.Data("formats", "bids", "tiny_bids"))
+            .GetProperty("recordings")
+            .EnumerateArray()
+            .Single();
 
-        (recording.As<string>("subject"), recording.As<string>("session"), recording.GetProperty("metadata").As<string>("age")).Should().Be(("sub-01", "ses-eeg", "29"));
+        (recording.As<string>("subject"), recording.As<string>("session"), recording.GetProperty("metadata").As<string>("age"))
+            .Should()
+            .Be(("sub-01", "ses-eeg", "29"));
         recording.As<string[]>("bad_channels").Should().Equal("PO10");
     }
 
@@ -31,7 +70,10 @@ public class ReadingCommandTests : ToolTest
         string cap = Folder.Write("cap.elc", "UnitPosition mm\nPositions\nleft : -90 0 0\nright : 90 0 0\nLabels\nleft right\n");
         string[] reading = ["--rate", "100", "--channel-names", "left,right", "--unit", "right=mV"];
 
-        Succeed(["prepare", Folder["raw"], "--out", Folder["out"], "--electrodes", cap, .. reading]).Error.Should().ContainAll("2 electrodes in mm", "kept 2 of 2").And.NotContain("Implausible");
+        Succeed(["prepare", Folder["raw"], "--out", Folder["out"], "--electrodes", cap, .. reading])
+            .Error.Should()
+            .ContainAll("2 electrodes in mm", "kept 2 of 2")
+            .And.NotContain("Implausible");
 
         var channels = RunJson("inspect", [Folder["raw/bare.csv"], .. reading]).GetProperty("channels");
         channels[1].As<double>("std").Should().BeApproximately(channels[0].As<double>("std"), 1e-3);
@@ -41,10 +83,22 @@ public class ReadingCommandTests : ToolTest
     [Fact]
     public void Download_fetches_the_chosen_subjects_from_a_mirror_and_shows_the_citation()
     {
-        using var mirror = new LoopbackMirror("Subject00_1.edf", "Subject01_1.edf", "Subject02_2.edf", "Subject03_1.edf", "subject-info.csv");
+        using var mirror = new LoopbackMirror(
+            "Subject00_1.edf",
+            "Subject01_1.edf",
+            "Subject02_2.edf",
+            "Subject03_1.edf",
+            "subject-info.csv"
+        );
 
-        Succeed("download", "eegmat", "--subjects", "0,2-3", "--mirror", mirror.Address.ToString(), "--out", Folder.Root).Output.Should().ContainAll("Zyma", "4 verified files");
+        Succeed("download", "eegmat", "--subjects", "0,2-3", "--mirror", mirror.Address.ToString(), "--out", Folder.Root)
+            .Output.Should()
+            .ContainAll("Zyma", "4 verified files");
 
-        Directory.GetFiles(Folder.Root).Select(Path.GetFileName).Should().BeEquivalentTo("Subject00_1.edf", "Subject02_2.edf", "Subject03_1.edf", "subject-info.csv");
+        Directory
+            .GetFiles(Folder.Root)
+            .Select(Path.GetFileName)
+            .Should()
+            .BeEquivalentTo("Subject00_1.edf", "Subject02_2.edf", "Subject03_1.edf", "subject-info.csv");
     }
 }

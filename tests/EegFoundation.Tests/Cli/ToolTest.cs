@@ -8,7 +8,8 @@ public abstract class ToolTest : TorchTest
 {
     internal static (int ExitCode, string Output, string Error) Run(params string[] arguments)
     {
-        using StringWriter output = new(), error = new();
+        using StringWriter output = new(),
+            error = new();
         return (Program.Run(arguments, new(output, error)), output.ToString(), error.ToString());
     }
 
@@ -19,5 +20,6 @@ public abstract class ToolTest : TorchTest
         return (output, error);
     }
 
-    internal static JsonElement RunJson(string command, params string[] arguments) => JsonElement.Parse(Succeed([command, "--json", .. arguments]).Output);
+    internal static JsonElement RunJson(string command, params string[] arguments) =>
+        JsonElement.Parse(Succeed([command, "--json", .. arguments]).Output);
 }

@@ -14,8 +14,16 @@ public class EncoderContractTests : TorchTest
     public static TheoryData<string> Models => [.. ModelCatalog.Names];
 
     [Fact]
-    public void Every_encoder_is_in_the_catalog() => ModelCatalog.Names.Select(name => ModelCatalog.Preset(name).GetType()).Distinct()
-        .Should().BeEquivalentTo(typeof(EegEncoder).Assembly.GetTypes().Where(type => type.IsSubclassOf(typeof(EncoderOptions)) && !type.IsAbstract));
+    public void Every_encoder_is_in_the_catalog() =>
+        ModelCatalog
+            .Names.Select(name => ModelCatalog.Preset(name).GetType())
+            .Distinct()
+            .Should()
+            .BeEquivalentTo(
+                typeof(EegEncoder)
+                    .Assembly.GetTypes()
+                    .Where(type => type.IsSubclassOf(typeof(EncoderOptions)) && !type.IsAbstract)
+            );
 
     [Theory]
     [MemberData(nameof(Models))]
@@ -42,7 +50,11 @@ public class EncoderContractTests : TorchTest
         using var scope = NewDisposeScope();
         using var model = Create(name);
         var whole = Batch(model, 5);
-        int[][] present = [[0, 1, 3], [4]];
+        int[][] present =
+        [
+            [0, 1, 3],
+            [4],
+        ];
         var mask = tensor(present.SelectMany(kept => Enumerable.Range(0, 5).Select(kept.Contains)).ToArray(), [2, 5]);
         var padded = model.Encoder.call(new(where(mask.unsqueeze(-1), whole.Samples, tensor(float.NaN)), whole.Montage, mask));
 
@@ -50,7 +62,9 @@ public class EncoderContractTests : TorchTest
         {
             var alone = model.Encoder.call(whole.SelectChannels(kept));
             Difference(padded.Pooled[example], alone.Pooled[example]).Should().BeLessThan(Tolerance);
-            Difference(padded.Tokens[example][padded.TokenMask![example]], alone.Tokens[example]).Should().BeLessThan(10 * Tolerance);
+            Difference(padded.Tokens[example][padded.TokenMask![example]], alone.Tokens[example])
+                .Should()
+                .BeLessThan(10 * Tolerance);
         }
     }
 
@@ -67,9 +81,13 @@ public class EncoderContractTests : TorchTest
             var output = model.Encoder.call(batch);
 
             output.Pooled.shape.Should().Equal(2, model.Encoder.Width);
-            output.Tokens.shape.Should().Equal(2, model.Encoder.CountTokens(channels, (int)batch.Samples.shape[2]), model.Encoder.Width);
+            output
+                .Tokens.shape.Should()
+                .Equal(2, model.Encoder.CountTokens(channels, (int)batch.Samples.shape[2]), model.Encoder.Width);
             output.Origins.Should().HaveCount((int)output.Tokens.shape[1]).And.OnlyHaveUniqueItems();
-            Difference(output.Pooled[0], output.Pooled[1]).Should().BeInRange(1e-3, 100, "the output is finite and depends on the signal");
+            Difference(output.Pooled[0], output.Pooled[1])
+                .Should()
+                .BeInRange(1e-3, 100, "the output is finite and depends on the signal");
         }
     }
 
@@ -89,7 +107,8 @@ public class EncoderContractTests : TorchTest
 
         var (exact, quick) = (Gradients(ScalarType.Float32), Gradients(ScalarType.BFloat16));
 
-        foreach (var (parameter, gradient) in exact) gradient.norm().item<float>().Should().BeInRange(1e-7f, 1e7f, parameter);
+        foreach (var (parameter, gradient) in exact)
+            gradient.norm().item<float>().Should().BeInRange(1e-7f, 1e7f, parameter);
         var (all, allQuick) = (cat([.. exact.Values]), cat([.. quick.Values]));
         (all.Minus(allQuick).norm() / all.norm()).item<float>().Should().BeLessThan(0.05f);
     }
@@ -129,14 +148,35 @@ public class EncoderContractTests : TorchTest
     public async Task Live_tensors_do_not_grow_from_step_to_step(string name)
     {
         var live = new List<(string Stage, long Count)>();
-        var counter = new Listener<TrainingProgress>(step => live.Add((step.Stage, DisposeScopeManager.Statistics.ThreadTotalLiveCount)));
+        var counter = new Listener<TrainingProgress>(step =>
+            live.Add((step.Stage, DisposeScopeManager.Statistics.ThreadTotalLiveCount))
+        );
         var options = ModelCatalog.Preset(name);
         var corpus = new Signals.Datasets.Corpus([options.Recipe.Apply(Samples.Simulate(0))]);
 
-        using var pretrained = await Pretrainer.RunAsync(options, corpus, QuickPretraining with { Steps = 8, BatchSize = 2, Method = null }, counter);
-        using var tuned = await FineTuner.RunAsync(pretrained, new(Hands.Examples(corpus)), QuickTuning with { Steps = 3 }, counter);
+        using var pretrained = await Pretrainer.RunAsync(
+            options,
+            corpus,
+            QuickPretraining with
+            {
+                Steps = 8,
+                BatchSize = 2,
+                Method = null,
+            },
+            counter
+        );
+        using var tuned = await FineTuner.RunAsync(
+            pretrained,
+            new(Hands.Examples(corpus)),
+            QuickTuning with
+            {
+                Steps = 3,
+            },
+            counter
+        );
 
-        foreach (var stage in live.GroupBy(step => step.Stage, step => step.Count)) stage.Should().HaveCountGreaterThan(2).And.OnlyContain(count => count == stage.First());
+        foreach (var stage in live.GroupBy(step => step.Stage, step => step.Count))
+            stage.Should().HaveCountGreaterThan(2).And.OnlyContain(count => count == stage.First());
     }
 
     private static EegModel Create(string name) => EegModel.Create(ModelCatalog.Preset(name), seed: 1);

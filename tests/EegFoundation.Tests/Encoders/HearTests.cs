@@ -15,7 +15,9 @@ public class HearTests : TorchTest
     {
         using var encoder = ModelCatalog.Preset(name).CreateEncoder();
 
-        ((double)encoder.parameters().Sum(parameter => parameter.numel())).Should().BeApproximately(parameters, 0.025 * parameters);
+        ((double)encoder.parameters().Sum(parameter => parameter.numel()))
+            .Should()
+            .BeApproximately(parameters, 0.025 * parameters);
     }
 
     [Fact]
@@ -23,8 +25,11 @@ public class HearTests : TorchTest
     {
         using var encoder = (HearOptions.Tiny with { Layers = 1 }).CreateEncoder();
 
-        encoder.state_dict().Select(entry => $"{entry.Key} [{string.Join(", ", entry.Value.shape)}]")
-            .Should().BeEquivalentTo(File.ReadLines(Path.Combine(Outside.Repository, "tests", "references", "hear-keys.txt")));
+        encoder
+            .state_dict()
+            .Select(entry => $"{entry.Key} [{string.Join(", ", entry.Value.shape)}]")
+            .Should()
+            .BeEquivalentTo(File.ReadLines(Path.Combine(Outside.Repository, "tests", "references", "hear-keys.txt")));
     }
 
     [Theory]
@@ -37,7 +42,10 @@ public class HearTests : TorchTest
         var encoder = Create(Small with { SpatialEmbedding = embedding, SpatialBias = bias });
         var samples = RandomBatch(3).Samples;
 
-        double change = Difference(encoder.call(new(samples, Samples.Montage("Fp1 Cz O2"))).Tokens, encoder.call(new(samples, Samples.Montage("C3 T8 Fz"))).Tokens);
+        double change = Difference(
+            encoder.call(new(samples, Samples.Montage("Fp1 Cz O2"))).Tokens,
+            encoder.call(new(samples, Samples.Montage("C3 T8 Fz"))).Tokens
+        );
 
         (change > 0).Should().Be(matter);
     }
@@ -46,9 +54,13 @@ public class HearTests : TorchTest
     public void Each_switch_removes_its_own_parameters()
     {
         using var scope = NewDisposeScope();
-        IEnumerable<string> Removed(HearOptions options) => Create(Small).state_dict().Keys.Except(Create(options).state_dict().Keys);
+        IEnumerable<string> Removed(HearOptions options) =>
+            Create(Small).state_dict().Keys.Except(Create(options).state_dict().Keys);
 
-        Removed(Small with { ChannelAttention = false }).Should().NotBeEmpty().And.OnlyContain(key => key.StartsWith("transformer.channel_"));
+        Removed(Small with { ChannelAttention = false })
+            .Should()
+            .NotBeEmpty()
+            .And.OnlyContain(key => key.StartsWith("transformer.channel_"));
         Removed(Small with { BandPower = false }).Should().NotBeEmpty().And.OnlyContain(key => key.StartsWith("band_embed."));
     }
 
@@ -56,7 +68,10 @@ public class HearTests : TorchTest
     public void Gating_acts_only_where_a_position_is_embedded()
     {
         using var scope = NewDisposeScope();
-        var (gated, plain) = (Create(Small with { SpatialEmbedding = false }), Create(Small with { SpatialEmbedding = false, PositionGating = false }));
+        var (gated, plain) = (
+            Create(Small with { SpatialEmbedding = false }),
+            Create(Small with { SpatialEmbedding = false, PositionGating = false })
+        );
         var batch = RandomBatch(3);
         double Change()
         {
@@ -65,7 +80,8 @@ public class HearTests : TorchTest
         }
 
         Change().Should().BeGreaterThan(0.1);
-        using (no_grad()) gated.state_dict()["transformer.time_embed"].zero_();
+        using (no_grad())
+            gated.state_dict()["transformer.time_embed"].zero_();
         Change().Should().Be(0);
     }
 
@@ -83,7 +99,12 @@ public class HearTests : TorchTest
         for (int query = 0; query < 7; query++)
         {
             for (int key = 0; key < 7; key++)
-                bias[0, 1, query, key].item<float>().Should().Be(query == 0 || key == 0 ? 0 : pairs[1, (query - 1) / 2, (key - 1) / 2].item<float>());
+            {
+                bias[0, 1, query, key]
+                    .item<float>()
+                    .Should()
+                    .Be(query == 0 || key == 0 ? 0 : pairs[1, (query - 1) / 2, (key - 1) / 2].item<float>());
+            }
         }
     }
 
@@ -96,8 +117,12 @@ public class HearTests : TorchTest
         var encoder = Create(Small with { Bipolar = rule });
         var samples = RandomBatch(1).Samples;
 
-        "C3 C3-P3 C3-Cz P3-C3".Split(' ').Select(label => encoder.call(new(samples, Samples.Montage(label))).Pooled[0, 0].item<float>())
-            .Distinct().Should().HaveCount(distinct);
+        "C3 C3-P3 C3-Cz P3-C3"
+            .Split(' ')
+            .Select(label => encoder.call(new(samples, Samples.Montage(label))).Pooled[0, 0].item<float>())
+            .Distinct()
+            .Should()
+            .HaveCount(distinct);
     }
 
     [Fact]
@@ -107,7 +132,9 @@ public class HearTests : TorchTest
         var batch = new EegBatch(RandomBatch(2, samples: 200).Samples.repeat(1, 1, 2), Net(2));
         var output = Create(Small).call(batch);
 
-        output.Origins.Should().Equal(new TokenOrigin(0, 0), new TokenOrigin(0, 200), new TokenOrigin(1, 0), new TokenOrigin(1, 200));
+        output
+            .Origins.Should()
+            .Equal(new TokenOrigin(0, 0), new TokenOrigin(0, 200), new TokenOrigin(1, 0), new TokenOrigin(1, 200));
         Difference(output.Tokens[0, 0], output.Tokens[0, 1]).Should().BeGreaterThan(0.1);
         Difference(output.Pooled, output.Tokens.mean([1])).Should().BeLessThan(1e-6);
         var byClassToken = Create(Small with { PoolClassToken = true }).call(batch);
@@ -127,7 +154,10 @@ public class HearTests : TorchTest
         attention.Sum().Should().BeApproximately(1, 1e-5f);
         attention[1].Should().Be(0);
         attention[0].Should().NotBe(attention[2]);
-        Samples.LargestDifference(encoder.AttentionPerChannel(batch.SelectChannels([2, 0])).ToFloats(), [attention[2], attention[0]]).Should().BeLessThan(1e-6);
+        Samples
+            .LargestDifference(encoder.AttentionPerChannel(batch.SelectChannels([2, 0])).ToFloats(), [attention[2], attention[0]])
+            .Should()
+            .BeLessThan(1e-6);
     }
 
     [Fact]
@@ -146,7 +176,11 @@ public class HearTests : TorchTest
         using var scope = NewDisposeScope();
         var batch = RandomBatch(2, batch: 1);
 
-        Create(Small).call(new(batch.Samples, batch.Montage, zeros([1, 2], ScalarType.Bool))).Tokens.ToFloats().Should().OnlyContain(value => float.IsFinite(value));
+        Create(Small)
+            .call(new(batch.Samples, batch.Montage, zeros([1, 2], ScalarType.Bool)))
+            .Tokens.ToFloats()
+            .Should()
+            .OnlyContain(value => float.IsFinite(value));
     }
 
     [Fact]
@@ -154,9 +188,21 @@ public class HearTests : TorchTest
     {
         using var scope = NewDisposeScope();
 
-        FluentActions.Invoking(() => Create(Small).call(RandomBatch(1, samples: 33 * 200))).Should().Throw<ArgumentException>().WithMessage("*MaxPatches of 32*33*");
-        FluentActions.Invoking(() => Create(Small with { Heads = 5 })).Should().Throw<ArgumentException>().WithMessage("Width must be*5 heads*32*");
-        FluentActions.Invoking(() => new EegBatch(randn(2, 4, 200), Net(3))).Should().Throw<ArgumentException>().WithMessage("*[batch, 3, sample]*[2, 4, 200]*");
+        FluentActions
+            .Invoking(() => Create(Small).call(RandomBatch(1, samples: 33 * 200)))
+            .Should()
+            .Throw<ArgumentException>()
+            .WithMessage("*MaxPatches of 32*33*");
+        FluentActions
+            .Invoking(() => Create(Small with { Heads = 5 }))
+            .Should()
+            .Throw<ArgumentException>()
+            .WithMessage("Width must be*5 heads*32*");
+        FluentActions
+            .Invoking(() => new EegBatch(randn(2, 4, 200), Net(3)))
+            .Should()
+            .Throw<ArgumentException>()
+            .WithMessage("*[batch, 3, sample]*[2, 4, 200]*");
     }
 
     private static HearEncoder Create(HearOptions options)

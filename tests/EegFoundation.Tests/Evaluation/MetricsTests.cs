@@ -14,12 +14,16 @@ public class MetricsTests : TorchTest
         var (truth, predicted) = (reference.As<int[]>("truth"), reference.As<int[]>("predicted"));
         (string Name, double Value)[] ours =
         [
-            ("accuracy", Metrics.Accuracy(truth, predicted)), ("balanced_accuracy", Metrics.BalancedAccuracy(truth, predicted)),
-            ("macro_f1", Metrics.MacroF1(truth, predicted)), ("weighted_f1", Metrics.WeightedF1(truth, predicted)),
-            ("kappa", Metrics.Kappa(truth, predicted)), ("auroc", Metrics.Auroc(truth, reference.As<double[][]>("scores"))),
+            ("accuracy", Metrics.Accuracy(truth, predicted)),
+            ("balanced_accuracy", Metrics.BalancedAccuracy(truth, predicted)),
+            ("macro_f1", Metrics.MacroF1(truth, predicted)),
+            ("weighted_f1", Metrics.WeightedF1(truth, predicted)),
+            ("kappa", Metrics.Kappa(truth, predicted)),
+            ("auroc", Metrics.Auroc(truth, reference.As<double[][]>("scores"))),
         ];
 
-        foreach (var (name, value) in ours) value.Should().BeApproximately(reference.As<double>(name), 1e-12, name);
+        foreach (var (name, value) in ours)
+            value.Should().BeApproximately(reference.As<double>(name), 1e-12, name);
     }
 
     [Fact]
@@ -29,18 +33,31 @@ public class MetricsTests : TorchTest
         var (truth, predicted) = (reference.As<double[]>("truth"), reference.As<double[]>("predicted"));
 
         Metrics.MeanAbsoluteError(truth, predicted).Should().BeApproximately(reference.As<double>("mean_absolute_error"), 1e-12);
-        Metrics.RootMeanSquaredError(truth, predicted).Should().BeApproximately(reference.As<double>("root_mean_squared_error"), 1e-12);
+        Metrics
+            .RootMeanSquaredError(truth, predicted)
+            .Should()
+            .BeApproximately(reference.As<double>("root_mean_squared_error"), 1e-12);
         Metrics.RSquared(truth, predicted).Should().BeApproximately(reference.As<double>("r_squared"), 1e-12);
     }
 
     [Fact]
     public void A_class_that_is_only_predicted_counts_in_F1_but_not_in_balanced_accuracy()
     {
-        int[] truth = [0, 0], predicted = [0, 2];
+        int[] truth = [0, 0],
+            predicted = [0, 2];
 
         Metrics.BalancedAccuracy(truth, predicted).Should().Be(0.5);
         Metrics.MacroF1(truth, predicted).Should().BeApproximately(1 / 3.0, 1e-12);
-        Metrics.Auroc(truth, [[0.9, 0.1], [0.2, 0.8]]).Should().Be(double.NaN);
+        Metrics
+            .Auroc(
+                truth,
+                [
+                    [0.9, 0.1],
+                    [0.2, 0.8],
+                ]
+            )
+            .Should()
+            .Be(double.NaN);
     }
 
     [Theory]
@@ -58,9 +75,18 @@ public class MetricsTests : TorchTest
     [SkippableFact]
     public void NumPy_reads_the_vectors()
     {
-        ResultFiles.WriteNpy(Folder["x.npy"], [[1, 2, 3], [4, 5, 6.5f]]);
+        ResultFiles.WriteNpy(
+            Folder["x.npy"],
+            [
+                [1, 2, 3],
+                [4, 5, 6.5f],
+            ]
+        );
 
-        Outside.Python("-c", "import sys, numpy; x = numpy.load(sys.argv[1]); print(x.dtype, x.tolist())", Folder["x.npy"]).Trim()
-            .Should().Be("float32 [[1.0, 2.0, 3.0], [4.0, 5.0, 6.5]]");
+        Outside
+            .Python("-c", "import sys, numpy; x = numpy.load(sys.argv[1]); print(x.dtype, x.tolist())", Folder["x.npy"])
+            .Trim()
+            .Should()
+            .Be("float32 [[1.0, 2.0, 3.0], [4.0, 5.0, 6.5]]");
     }
 }

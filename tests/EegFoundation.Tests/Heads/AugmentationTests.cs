@@ -18,7 +18,12 @@ public class AugmentationTests : TorchTest
         var changed = new Augmentation(ChannelDropout: 0.5, BackgroundMixing: 0).Apply(batch, new Random(0));
 
         changed.Montage.Distinct().Should().HaveCount(kept);
-        Difference(changed.Samples, batch.SelectChannels([.. changed.Montage.Select(channel => batch.Montage.ToList().IndexOf(channel))]).Samples).Should().Be(0);
+        Difference(
+                changed.Samples,
+                batch.SelectChannels([.. changed.Montage.Select(channel => batch.Montage.ToList().IndexOf(channel))]).Samples
+            )
+            .Should()
+            .Be(0);
     }
 
     [Fact]
@@ -28,7 +33,10 @@ public class AugmentationTests : TorchTest
         float[] samples = new float[2 * 80];
         samples[0] = 1;
 
-        float[][] mixed = new Augmentation(0, BackgroundMixing: 1).Apply(new EegBatch(tensor(samples, [2, 1, 80]), Net(1)), new Random(0)).Samples.flatten(1).ToRows();
+        float[][] mixed = new Augmentation(0, BackgroundMixing: 1)
+            .Apply(new EegBatch(tensor(samples, [2, 1, 80]), Net(1)), new Random(0))
+            .Samples.flatten(1)
+            .ToRows();
 
         mixed[0].Should().Equal(samples[..80]);
         mixed[1].Index().Where(sample => sample.Item != 0).Should().ContainSingle().Which.Index.Should().BeInRange(10, 70);

@@ -12,16 +12,35 @@ public class LayerTests : TorchTest
         using var scope = NewDisposeScope();
         var attention = new SelfAttention(width: 12, heads: 3);
         var weights = attention.state_dict();
-        using (no_grad()) foreach (var weight in weights.Values) weight.normal_(0, 0.3);
+        using (no_grad())
+        {
+            foreach (var weight in weights.Values)
+                weight.normal_(0, 0.3);
+        }
+
         var (tokens, bias) = (randn(2, 5, 12), randn(1, 3, 5, 5));
         var keep = tensor(new[] { true, true, false, true, false, true, true, true, true, true }, [2, 5]);
 
-        var parts = nn.functional.linear(tokens, weights["qkv.weight"], weights["qkv.bias"]).chunk(3, dim: -1)
-            .Select(part => part.reshape(2, 5, 3, 4).transpose(1, 2)).ToArray();
-        var mixed = nn.functional.scaled_dot_product_attention(parts[0], parts[1], parts[2], where(keep.view(2, 1, 1, 5), bias, tensor(float.NegativeInfinity)));
-        var expected = nn.functional.linear(mixed.transpose(1, 2).reshape(2, 5, 12), weights["proj.weight"], weights["proj.bias"]);
+        var parts = nn
+            .functional.linear(tokens, weights["qkv.weight"], weights["qkv.bias"])
+            .chunk(3, dim: -1)
+            .Select(part => part.reshape(2, 5, 3, 4).transpose(1, 2))
+            .ToArray();
+        var mixed = nn.functional.scaled_dot_product_attention(
+            parts[0],
+            parts[1],
+            parts[2],
+            where(keep.view(2, 1, 1, 5), bias, tensor(float.NegativeInfinity))
+        );
+        var expected = nn.functional.linear(
+            mixed.transpose(1, 2).reshape(2, 5, 12),
+            weights["proj.weight"],
+            weights["proj.bias"]
+        );
 
-        Difference(attention.call(tokens, new(bias, ScoreOffsets.PaddingFor(keep, ScalarType.Float32))), expected).Should().BeLessThan(1e-5);
+        Difference(attention.call(tokens, new(bias, ScoreOffsets.PaddingFor(keep, ScalarType.Float32))), expected)
+            .Should()
+            .BeLessThan(1e-5);
     }
 
     [Fact]
@@ -30,7 +49,8 @@ public class LayerTests : TorchTest
         using var scope = NewDisposeScope();
         var block = new TransformerBlock(width: 8, heads: 2, hiddenWidth: 8, depth: 1, dropPath: 0.5);
         var tokens = randn(400, 3, 8);
-        int Untouched() => block.call(tokens, default).Minus(tokens).flatten(1).ToRows().Count(row => row.All(value => value == 0));
+        int Untouched() =>
+            block.call(tokens, default).Minus(tokens).flatten(1).ToRows().Count(row => row.All(value => value == 0));
 
         Untouched().Should().BeInRange(70, 130, "both branches are skipped for a quarter");
         block.eval();
@@ -42,7 +62,11 @@ public class LayerTests : TorchTest
     {
         using var scope = NewDisposeScope();
         var (bias, montage) = (new SpatialBias(heads: 2), Net(4));
-        var shifted = new Montage(montage.Select(c => new MontageChannel(new(c.Electrode.Name, c.Electrode.Position with { X = c.Electrode.Position.X + 0.03 }))));
+        var shifted = new Montage(
+            montage.Select(c => new MontageChannel(
+                new(c.Electrode.Name, c.Electrode.Position with { X = c.Electrode.Position.X + 0.03 })
+            ))
+        );
 
         Difference(bias.call(shifted), bias.call(montage)).Should().BeLessThan(1e-5);
         Difference(bias.call(montage), bias.call(montage).transpose(1, 2)).Should().BeGreaterThan(0.01, "direction matters");

@@ -22,7 +22,15 @@ public class FineTunerTests : TorchTest
         float[] untrained = WeightsOf(start.Encoder);
         var stranger = Samples.Simulate(99, "FCC3h FCC4h CCP3h CCP4h Fz", seconds: 60);
 
-        using var tuned = await FineTuner.RunAsync(start, new(Hands.Examples(Simulated)), Thorough with { Precision = precision, OutputFolder = Folder.Root });
+        using var tuned = await FineTuner.RunAsync(
+            start,
+            new(Hands.Examples(Simulated)),
+            Thorough with
+            {
+                Precision = precision,
+                OutputFolder = Folder.Root,
+            }
+        );
         using var loaded = EegModel.Load(Folder.Root);
         var scores = loaded.Evaluate(Hands.Examples(new([loaded.Prepare(stranger)])));
 
@@ -49,16 +57,39 @@ public class FineTunerTests : TorchTest
     public async Task Regression_predicts_in_the_targets_own_unit()
     {
         // The value is 1000 times a sine's frequency.
-        static PreparedRecording Tone(int hz, int seed) => Recipe.Hear.Apply(Recording.FromSamples(
-            ["Cz"], [[.. Samples.Sine(hz, 200, 8).Zip(Samples.Noise(1600, seed, amplitude: 5), (sine, noise) => sine + noise)]], 200, name: $"{seed}/{hz}"));
+        static PreparedRecording Tone(int hz, int seed) =>
+            Recipe.Hear.Apply(
+                Recording.FromSamples(
+                    ["Cz"],
+                    [
+                        [.. Samples.Sine(hz, 200, 8).Zip(Samples.Noise(1600, seed, amplitude: 5), (sine, noise) => sine + noise)],
+                    ],
+                    200,
+                    name: $"{seed}/{hz}"
+                )
+            );
         int[] tones = [8, 12, 16, 20];
-        var task = EegTask.FromValueTable(Folder.Write("values.tsv", "file\tlabel\n" + string.Concat(tones.Select(hz => $"{hz}\t{1000 * hz}\n"))), 1);
+        var task = EegTask.FromValueTable(
+            Folder.Write("values.tsv", "file\tlabel\n" + string.Concat(tones.Select(hz => $"{hz}\t{1000 * hz}\n"))),
+            1
+        );
         using var start = EegModel.Create(Small);
 
-        using var tuned = await FineTuner.RunAsync(start, new(task.Examples(new(tones.Select(hz => Tone(hz, 1))))), Thorough with { OutputFolder = Folder["model"] });
+        using var tuned = await FineTuner.RunAsync(
+            start,
+            new(task.Examples(new(tones.Select(hz => Tone(hz, 1))))),
+            Thorough with
+            {
+                OutputFolder = Folder["model"],
+            }
+        );
         using var loaded = EegModel.Load(Folder["model"]);
 
-        loaded.Evaluate(loaded.Task!.Examples(new(tones.Select(hz => Tone(hz, 2))))).Values["mean_absolute_error"].Should().BeLessThan(1000);
+        loaded
+            .Evaluate(loaded.Task!.Examples(new(tones.Select(hz => Tone(hz, 2)))))
+            .Values["mean_absolute_error"]
+            .Should()
+            .BeLessThan(1000);
     }
 
     [Fact]
@@ -80,12 +111,47 @@ public class FineTunerTests : TorchTest
     public async Task Every_fine_tuning_option_changes_the_result()
     {
         using var start = EegModel.Create(Small);
-        var dense = new Corpus([Recipe.Hear.Apply(Samples.Simulate(0, $"{Samples.Central} {Samples.Around} F3 F4", seconds: 24))]);
-        var unbalanced = new DataSplit(Hands.Examples(dense).Subset(example => example.Target == 0 || example.Window.OnsetSeconds < 12));
+        var dense = new Corpus([
+            Recipe.Hear.Apply(Samples.Simulate(0, $"{Samples.Central} {Samples.Around} F3 F4", seconds: 24)),
+        ]);
+        var unbalanced = new DataSplit(
+            Hands.Examples(dense).Subset(example => example.Target == 0 || example.Window.OnsetSeconds < 12)
+        );
         FineTuningOptions[] variants =
         [
-            QuickTuning, QuickTuning with { ChannelDropout = 0 }, QuickTuning with { BackgroundMixing = 0 }, QuickTuning with { LabelSmoothing = 0 }, QuickTuning with { BalanceClasses = false },
-            QuickTuning with { JitterSeconds = 0.3 }, QuickTuning with { LayerDecay = 0.5 }, QuickTuning with { MaxTokens = 24 }, QuickTuning with { Seed = 1 },
+            QuickTuning,
+            QuickTuning with
+            {
+                ChannelDropout = 0,
+            },
+            QuickTuning with
+            {
+                BackgroundMixing = 0,
+            },
+            QuickTuning with
+            {
+                LabelSmoothing = 0,
+            },
+            QuickTuning with
+            {
+                BalanceClasses = false,
+            },
+            QuickTuning with
+            {
+                JitterSeconds = 0.3,
+            },
+            QuickTuning with
+            {
+                LayerDecay = 0.5,
+            },
+            QuickTuning with
+            {
+                MaxTokens = 24,
+            },
+            QuickTuning with
+            {
+                Seed = 1,
+            },
         ];
         var results = new List<float>();
         foreach (var options in variants)
@@ -104,11 +170,26 @@ public class FineTunerTests : TorchTest
         using var plain = EegModel.Create(Small);
         var examples = Hands.Examples(Simulated);
 
-        await FluentActions.Awaiting(() => FineTuner.RunAsync(start, new(examples))).Should().ThrowAsync<EegDataException>().WithMessage("*notch 50*notch none*");
-        start.Invoking(model => model.Embed(Simulated.Windows(2))).Should().Throw<EegDataException>().WithMessage("*expects the recipe*");
-        start.Invoking(model => model.Predict(Samples.Simulate(0))).Should().Throw<EegDataException>().WithMessage("*Fine-tune it first*");
-        await FluentActions.Awaiting(() => FineTuner.RunAsync(plain, new(examples.Subset(e => e.Target == 0))))
-            .Should().ThrowAsync<EegDataException>().WithMessage("*no example of the class \"right\"*");
+        await FluentActions
+            .Awaiting(() => FineTuner.RunAsync(start, new(examples)))
+            .Should()
+            .ThrowAsync<EegDataException>()
+            .WithMessage("*notch 50*notch none*");
+        start
+            .Invoking(model => model.Embed(Simulated.Windows(2)))
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage("*expects the recipe*");
+        start
+            .Invoking(model => model.Predict(Samples.Simulate(0)))
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage("*Fine-tune it first*");
+        await FluentActions
+            .Awaiting(() => FineTuner.RunAsync(plain, new(examples.Subset(e => e.Target == 0))))
+            .Should()
+            .ThrowAsync<EegDataException>()
+            .WithMessage("*no example of the class \"right\"*");
     }
 
     [Fact]
@@ -117,8 +198,11 @@ public class FineTunerTests : TorchTest
         using var scope = NewDisposeScope();
         var logits = tensor(new[] { 0, MathF.Log(3), 0, MathF.Log(3) }, [2, 2]);
 
-        new ClassificationHead(4, classWeights: [2, 0.5]).Loss(logits, tensor(new float[] { 0, 1 })).item<float>()
-            .Should().BeApproximately((2 * MathF.Log(4) + 0.5f * MathF.Log(4 / 3f)) / 2, 1e-6f);
+        new ClassificationHead(4, classWeights: [2, 0.5])
+            .Loss(logits, tensor(new float[] { 0, 1 }))
+            .item<float>()
+            .Should()
+            .BeApproximately((2 * MathF.Log(4) + 0.5f * MathF.Log(4 / 3f)) / 2, 1e-6f);
     }
 
     [Fact]
@@ -126,7 +210,14 @@ public class FineTunerTests : TorchTest
     {
         using var start = EegModel.Create(new PowerOptions { Width = 6 });
 
-        using var tuned = await FineTuner.RunAsync(start, new(Hands.Examples(Simulated)), QuickTuning with { OutputFolder = Folder.Root });
+        using var tuned = await FineTuner.RunAsync(
+            start,
+            new(Hands.Examples(Simulated)),
+            QuickTuning with
+            {
+                OutputFolder = Folder.Root,
+            }
+        );
         using var loaded = EegModel.Load(Folder.Root, typeof(PowerOptions));
 
         WeightsOf(loaded.Encoder).Should().Equal(WeightsOf(tuned.Encoder)).And.NotEqual(WeightsOf(start.Encoder));
@@ -147,7 +238,8 @@ public class FineTunerTests : TorchTest
     {
         private readonly BandPowerEncoder _patches;
 
-        public PowerEncoder(PowerOptions options) : base(options)
+        public PowerEncoder(PowerOptions options)
+            : base(options)
         {
             (_patches, Width) = (new(200, 200, options.Width), options.Width);
             RegisterComponents();

@@ -26,18 +26,28 @@ public class PretrainingTests : TorchTest
     {
         using var scope = NewDisposeScope();
         float[] patch = [.. Samples.Noise(9, seed: 1).Select(value => value + 100)];
-        var spectrum = Enumerable.Range(0, 5).Select(k => patch
-            .Select((value, n) => System.Numerics.Complex.FromPolarCoordinates(value, -Math.Tau * k * n / 9)).Aggregate((a, b) => a + b)).ToArray();
+        var spectrum = Enumerable
+            .Range(0, 5)
+            .Select(k =>
+                patch
+                    .Select((value, n) => System.Numerics.Complex.FromPolarCoordinates(value, -Math.Tau * k * n / 9))
+                    .Aggregate((a, b) => a + b)
+            )
+            .ToArray();
         static Tensor Standardised(IEnumerable<double> values)
         {
-            double mean = values.Average(), deviation = Math.Sqrt(values.Average(value => Math.Pow(value - mean, 2)));
+            double mean = values.Average(),
+                deviation = Math.Sqrt(values.Average(value => Math.Pow(value - mean, 2)));
             return tensor(values.Select(value => (float)((value - mean) / deviation)).ToArray(), [1, 1, 5]).repeat(1, 2, 1);
         }
 
         var patches = tensor(patch.Concat(Samples.Noise(9, seed: 2)).ToArray(), [1, 2, 9]);
         var (amplitude, phase) = SpectrumLoss.Compute(
-            Standardised(spectrum.Select(bin => bin.Magnitude)), Standardised(spectrum.Select(bin => bin.Phase)).Plus(0.5),
-            patches, mask: tensor(new[] { true, false }, [1, 2]));
+            Standardised(spectrum.Select(bin => bin.Magnitude)),
+            Standardised(spectrum.Select(bin => bin.Phase)).Plus(0.5),
+            patches,
+            mask: tensor(new[] { true, false }, [1, 2])
+        );
 
         amplitude.item<float>().Should().BeApproximately(0, 1e-6f);
         phase.item<float>().Should().BeApproximately(0.25f, 1e-5f);
@@ -49,11 +59,30 @@ public class PretrainingTests : TorchTest
         var steps = new List<TrainingProgress>();
 
         using var model = await Pretrainer.RunAsync(
-            Small, Simulated, QuickPretraining with { Steps = 200, BatchSize = 12, LearningRate = 3e-3 }, new Listener<TrainingProgress>(steps.Add));
+            Small,
+            Simulated,
+            QuickPretraining with
+            {
+                Steps = 200,
+                BatchSize = 12,
+                LearningRate = 3e-3,
+            },
+            new Listener<TrainingProgress>(steps.Add)
+        );
 
-        steps.CountBy(step => step.Stage).Should().Equal(KeyValuePair.Create("tokenizer", 80), KeyValuePair.Create("masked", 120));
+        steps
+            .CountBy(step => step.Stage)
+            .Should()
+            .Equal(KeyValuePair.Create("tokenizer", 80), KeyValuePair.Create("masked", 120));
         foreach (var stage in steps.GroupBy(step => step.Stage))
-            stage.TakeLast(10).Average(step => step.Loss).Should().BeLessThan(0.85 * stage.Take(10).Average(step => step.Loss), stage.Key);
+        {
+            stage
+                .TakeLast(10)
+                .Average(step => step.Loss)
+                .Should()
+                .BeLessThan(0.85 * stage.Take(10).Average(step => step.Loss), stage.Key);
+        }
+
         steps.TakeLast(10).Average(step => step.Figures["code_perplexity"]).Should().BeGreaterThan(10);
     }
 
@@ -79,10 +108,10 @@ public class PretrainingTests : TorchTest
         var batch = RandomBatch(3);
         var mask = tensor(new[] { true, false, true }).repeat(2, 1);
         float[] Figures(int stage, EegBatch eeg) =>
-        [
-            .. stages[stage].Objective.Losses(new(eeg, [0, 1], Seed: 3)).Values.Select(loss => loss.item<float>()),
-            .. stages[stage].Objective.AfterStep(applied: false).Values.Select(figure => (float)figure),
-        ];
+            [
+                .. stages[stage].Objective.Losses(new(eeg, [0, 1], Seed: 3)).Values.Select(loss => loss.item<float>()),
+                .. stages[stage].Objective.AfterStep(applied: false).Values.Select(figure => (float)figure),
+            ];
         var masked = new EegBatch(batch.Samples, batch.Montage, mask);
         var spoilt = new EegBatch(where(mask.unsqueeze(-1), batch.Samples, tensor(float.NaN)), batch.Montage, mask);
 
@@ -101,11 +130,43 @@ public class PretrainingTests : TorchTest
 
         HearPretraining[] methods =
         [
-            Method, Method with { Codes = 16 }, Method with { CodeWidth = 8 }, Method with { CodebookDecay = 0.1 }, Method with { TokenizerLayers = 2 },
-            Method with { DecoderLayers = 2 }, Method with { TokenizerShare = 0.7 }, Method with { MaskRatio = 0.2 }, Method with { SymmetricMasking = false },
+            Method,
+            Method with
+            {
+                Codes = 16,
+            },
+            Method with
+            {
+                CodeWidth = 8,
+            },
+            Method with
+            {
+                CodebookDecay = 0.1,
+            },
+            Method with
+            {
+                TokenizerLayers = 2,
+            },
+            Method with
+            {
+                DecoderLayers = 2,
+            },
+            Method with
+            {
+                TokenizerShare = 0.7,
+            },
+            Method with
+            {
+                MaskRatio = 0.2,
+            },
+            Method with
+            {
+                SymmetricMasking = false,
+            },
         ];
         var results = new List<float>();
-        foreach (var method in methods) results.Add(await Result(method));
+        foreach (var method in methods)
+            results.Add(await Result(method));
 
         results.Should().OnlyHaveUniqueItems();
     }

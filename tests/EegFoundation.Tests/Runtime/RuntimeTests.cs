@@ -8,7 +8,8 @@ public class RuntimeTests : TorchTest
     public void Mending_sets_the_weak_flag_of_one_version_and_nothing_else()
     {
         Skip.IfNot(OperatingSystem.IsLinux(), "Only Linux has the library.");
-        byte[] original = File.ReadAllBytes(LoaderFix.FindBesideApplication(LoaderFix.FileName)!), mended = [.. original];
+        byte[] original = File.ReadAllBytes(LoaderFix.FindBesideApplication(LoaderFix.FileName)!),
+            mended = [.. original];
 
         ElfVersionNeeds.Weaken(mended, "GLIBCXX_9.9").Should().BeFalse();
         ElfVersionNeeds.Weaken("not a library"u8.ToArray(), LoaderFix.UnusedVersion).Should().BeFalse();
@@ -16,14 +17,17 @@ public class RuntimeTests : TorchTest
 
         // The entry begins with the ELF hash of the version's name, four bytes before its flags.
         int changed = Enumerable.Range(0, original.Length).Single(i => original[i] != mended[i]);
-        (original[changed], mended[changed], BitConverter.ToUInt32(mended, changed - 4)).Should().Be(((byte)0, (byte)2, 0x0297F842u));
+        (original[changed], mended[changed], BitConverter.ToUInt32(mended, changed - 4))
+            .Should()
+            .Be(((byte)0, (byte)2, 0x0297F842u));
     }
 
     [SkippableFact]
     public void The_tool_needs_the_fix_exactly_where_a_mended_copy_is_in_use()
     {
         Skip.IfNot(OperatingSystem.IsLinux(), "Only Linux has the fix.");
-        using (var model = EegModel.Create(Small)) model.Save(Folder["model"]);
+        using (var model = EegModel.Create(Small))
+            model.Save(Folder["model"]);
         bool isMended = File.ReadLines("/proc/self/maps").Any(line => line.Contains("/eegfm-") && line.Contains(".so"));
         string[] inspect = [Path.Combine(AppContext.BaseDirectory, "eegfm.dll"), "inspect", Folder["model"]];
         string temporary = Directory.CreateDirectory(Folder["tmp"]).FullName;
@@ -31,7 +35,9 @@ public class RuntimeTests : TorchTest
         Outside.Run("dotnet", inspect, ("TMPDIR", temporary)).ExitCode.Should().Be(0);
         Directory.GetFiles(temporary, "*.so").Should().BeEmpty();
         var optedOut = Outside.Run("dotnet", inspect, ("EEGFM_DISABLE_LOADER_FIX", "1"));
-        (optedOut.ExitCode, optedOut.Error.Contains("libtorch could not be loaded")).Should().Be(isMended ? (1, true) : (0, false), optedOut.Error);
+        (optedOut.ExitCode, optedOut.Error.Contains("libtorch could not be loaded"))
+            .Should()
+            .Be(isMended ? (1, true) : (0, false), optedOut.Error);
     }
 
     [SkippableFact]
@@ -39,7 +45,15 @@ public class RuntimeTests : TorchTest
     {
         Skip.If(!OperatingSystem.IsLinux() || cuda.is_available(), "It needs Linux without a GPU.");
 
-        Backend.Select().ToString().Should().Be(File.ReadAllText("/proc/cpuinfo").Contains("avx512_bf16") ? "cpu, bf16" : "cpu, fp32");
-        FluentActions.Invoking(() => Backend.Select(DeviceChoice.Cuda)).Should().Throw<ArgumentException>().WithMessage("*cuda is not available*TorchBackend=cuda*");
+        Backend
+            .Select()
+            .ToString()
+            .Should()
+            .Be(File.ReadAllText("/proc/cpuinfo").Contains("avx512_bf16") ? "cpu, bf16" : "cpu, fp32");
+        FluentActions
+            .Invoking(() => Backend.Select(DeviceChoice.Cuda))
+            .Should()
+            .Throw<ArgumentException>()
+            .WithMessage("*cuda is not available*TorchBackend=cuda*");
     }
 }

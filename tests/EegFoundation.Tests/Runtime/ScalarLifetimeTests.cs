@@ -7,21 +7,33 @@ namespace EegFoundation.Tests.Runtime;
 /// <summary>Guards against the TorchSharp fault that <see cref="Arithmetic"/> describes.</summary>
 public class ScalarLifetimeTests : TorchTest
 {
-    private const BindingFlags Declared = BindingFlags.DeclaredOnly | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.Static;
+    private const BindingFlags Declared =
+        BindingFlags.DeclaredOnly | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.Static;
 
-    private static readonly Dictionary<short, OpCode> OpCodesByValue =
-        typeof(OpCodes).GetFields().Select(field => (OpCode)field.GetValue(null)!).ToDictionary(code => code.Value);
+    private static readonly Dictionary<short, OpCode> OpCodesByValue = typeof(OpCodes)
+        .GetFields()
+        .Select(field => (OpCode)field.GetValue(null)!)
+        .ToDictionary(code => code.Value);
 
     [Fact]
     public void The_library_calls_nothing_that_makes_a_temporary_scalar()
     {
-        var methods = typeof(EegModel).Assembly.GetTypes().SelectMany(type => type.GetMethods(Declared).Concat<MethodBase>(type.GetConstructors(Declared)));
+        var methods = typeof(EegModel)
+            .Assembly.GetTypes()
+            .SelectMany(type => type.GetMethods(Declared).Concat<MethodBase>(type.GetConstructors(Declared)));
 
-        var risky = methods.Where(method => method.Name != nameof(Arithmetic.Held))
-            .SelectMany(method => Callees(method).Where(callee => MakesScalar(callee, [])).Select(callee => $"{method.DeclaringType}.{method.Name} calls {callee}"));
+        var risky = methods
+            .Where(method => method.Name != nameof(Arithmetic.Held))
+            .SelectMany(method =>
+                Callees(method)
+                    .Where(callee => MakesScalar(callee, []))
+                    .Select(callee => $"{method.DeclaringType}.{method.Name} calls {callee}")
+            );
 
         string.Join('\n', risky).Should().BeEmpty("Arithmetic has safe forms of these");
-        MakesScalar(typeof(Tensor).GetMethod("op_Addition", [typeof(Tensor), typeof(Tensor)])!, []).Should().BeTrue("the search must find a known case");
+        MakesScalar(typeof(Tensor).GetMethod("op_Addition", [typeof(Tensor), typeof(Tensor)])!, [])
+            .Should()
+            .BeTrue("the search must find a known case");
     }
 
     [Fact]
@@ -42,8 +54,12 @@ public class ScalarLifetimeTests : TorchTest
     }
 
     private static bool MakesScalar(MethodBase method, HashSet<MethodBase> visited) =>
-        method.Module == typeof(Scalar).Module && visited.Add(method)
-        && ((method.IsConstructor && method.DeclaringType == typeof(Scalar)) || Callees(method).Any(callee => MakesScalar(callee, visited)));
+        method.Module == typeof(Scalar).Module
+        && visited.Add(method)
+        && (
+            (method.IsConstructor && method.DeclaringType == typeof(Scalar))
+            || Callees(method).Any(callee => MakesScalar(callee, visited))
+        );
 
     private static IEnumerable<MethodBase> Callees(MethodBase method)
     {
@@ -55,7 +71,10 @@ public class ScalarLifetimeTests : TorchTest
             if (instruction.OperandType == OperandType.InlineMethod)
             {
                 yield return method.Module.ResolveMethod(
-                    BitConverter.ToInt32(code, at), method.DeclaringType!.GetGenericArguments(), method.IsGenericMethod ? method.GetGenericArguments() : null)!;
+                    BitConverter.ToInt32(code, at),
+                    method.DeclaringType!.GetGenericArguments(),
+                    method.IsGenericMethod ? method.GetGenericArguments() : null
+                )!;
             }
 
             at += instruction.OperandType switch

@@ -11,7 +11,12 @@ public class TokenizerTests : TorchTest
         using var scope = NewDisposeScope();
         var encoder = new TemporalPatchEncoder(patchSamples: 200, width: 200);
         var weights = encoder.state_dict();
-        using (no_grad()) foreach (var weight in weights.Values) weight.normal_(0, 0.5);
+        using (no_grad())
+        {
+            foreach (var weight in weights.Values)
+                weight.normal_(0, 0.5);
+        }
+
         var batch = RandomBatch(3);
 
         var image = batch.Samples.reshape(2, 1, 6, 200);
@@ -41,7 +46,8 @@ public class TokenizerTests : TorchTest
     {
         using var scope = NewDisposeScope();
         var encoder = new BandPowerEncoder(patchSamples: 200, samplingRateHz: 200, width: 12);
-        using (no_grad()) encoder.state_dict()["proj.weight"].copy_(eye(12));
+        using (no_grad())
+            encoder.state_dict()["proj.weight"].copy_(eye(12));
         float[] sines = [.. Samples.Sine(10, 200, 1, amplitude: 0.3), .. Samples.Sine(10, 200, 1, amplitude: 0.1)];
 
         float[] features = encoder.call(new(tensor(sines, [1, 2, 200]), Net(2))).ToFloats();
@@ -83,7 +89,8 @@ public class TokenizerTests : TorchTest
 
         // 0.75 (1, 0) + 0.25 (0.8, −0.6), at unit length.
         Samples.LargestDifference(codebook.ToFloats(), [0.98776f, -0.15596f, 0, 1]).Should().BeLessThan(1e-4);
-        for (int i = 0; i < 40; i++) quantizer.Update(vector, code);
+        for (int i = 0; i < 40; i++)
+            quantizer.Update(vector, code);
         codebook[1].ToFloats().Should().Equal(0.8f, -0.6f);
     }
 }

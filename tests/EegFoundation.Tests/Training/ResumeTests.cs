@@ -15,12 +15,18 @@ public class ResumeTests : TorchTest
         using var unbroken = await Pretrain("unbroken");
         using var stop = new CancellationTokenSource();
         var cancel = new Listener<TrainingProgress>(step => (step.Step == stopAt ? stop : null)?.Cancel());
-        await FluentActions.Awaiting(() => Pretrainer.RunAsync(Small, Simulated, In("broken"), cancel, stop.Token)).Should().ThrowAsync<OperationCanceledException>();
-        using (var partial = EegModel.Load(Folder["broken"])) partial.IsFinished.Should().BeFalse();
+        await FluentActions
+            .Awaiting(() => Pretrainer.RunAsync(Small, Simulated, In("broken"), cancel, stop.Token))
+            .Should()
+            .ThrowAsync<OperationCanceledException>();
+        using (var partial = EegModel.Load(Folder["broken"]))
+            partial.IsFinished.Should().BeFalse();
 
         using var resumed = await Pretrain("broken", resume: true);
 
-        File.ReadAllBytes(Folder["broken/model.safetensors"]).Should().Equal(File.ReadAllBytes(Folder["unbroken/model.safetensors"]));
+        File.ReadAllBytes(Folder["broken/model.safetensors"])
+            .Should()
+            .Equal(File.ReadAllBytes(Folder["unbroken/model.safetensors"]));
         File.ReadAllText(Folder["broken/metrics.jsonl"]).Should().Be(File.ReadAllText(Folder["unbroken/metrics.jsonl"]));
     }
 
@@ -32,10 +38,21 @@ public class ResumeTests : TorchTest
         var options = QuickTuning with { Steps = 20, OutputFolder = Folder["broken"], CheckpointEvery = 6 };
         using var unbroken = await FineTuner.RunAsync(start, split, options with { OutputFolder = Folder["unbroken"] });
         var crash = new Listener<TrainingProgress>(step => _ = step.Step < 16 ? 0 : throw new TimeoutException());
-        await FluentActions.Awaiting(() => FineTuner.RunAsync(start, split, options, crash)).Should().ThrowAsync<TimeoutException>();
+        await FluentActions
+            .Awaiting(() => FineTuner.RunAsync(start, split, options, crash))
+            .Should()
+            .ThrowAsync<TimeoutException>();
         var steps = new List<TrainingProgress>();
 
-        using var resumed = await FineTuner.RunAsync(start, split, options with { Resume = true }, new Listener<TrainingProgress>(steps.Add));
+        using var resumed = await FineTuner.RunAsync(
+            start,
+            split,
+            options with
+            {
+                Resume = true,
+            },
+            new Listener<TrainingProgress>(steps.Add)
+        );
 
         steps[0].Step.Should().Be(13);
         WeightsOf(resumed.Encoder).Should().Equal(WeightsOf(unbroken.Encoder));
@@ -47,7 +64,11 @@ public class ResumeTests : TorchTest
     {
         using var first = await Pretrain("run");
 
-        await FluentActions.Awaiting(() => Pretrain("run")).Should().ThrowAsync<EegDataException>().WithMessage("*holds a run already*");
+        await FluentActions
+            .Awaiting(() => Pretrain("run"))
+            .Should()
+            .ThrowAsync<EegDataException>()
+            .WithMessage("*holds a run already*");
         using var again = await Pretrain("run", resume: true);
         WeightsOf(again.Encoder).Should().Equal(WeightsOf(first.Encoder));
 
@@ -68,10 +89,12 @@ public class ResumeTests : TorchTest
             (() => Pretrainer.RunAsync(Small, new(Simulated.Recordings.Skip(1)), resume), "*data.windows was 72 and is 60*"),
         ];
 
-        foreach (var (run, message) in cases) await run.Should().ThrowAsync<EegDataException>().WithMessage(message);
+        foreach (var (run, message) in cases)
+            await run.Should().ThrowAsync<EegDataException>().WithMessage(message);
     }
 
     private PretrainingOptions In(string name) => QuickPretraining with { OutputFolder = Folder[name] };
 
-    private Task<EegModel> Pretrain(string name, bool resume = false) => Pretrainer.RunAsync(Small, Simulated, In(name) with { Resume = resume });
+    private Task<EegModel> Pretrain(string name, bool resume = false) =>
+        Pretrainer.RunAsync(Small, Simulated, In(name) with { Resume = resume });
 }

@@ -7,7 +7,8 @@ namespace EegFoundation.Tests.Training;
 /// <summary>Fits a line to each window's first samples: an objective of a user's own, with a matrix and a bias one layer apart.</summary>
 internal sealed class ToyObjective : Objective
 {
-    public ToyObjective() : base("toy")
+    public ToyObjective()
+        : base("toy")
     {
         register_parameter("weight", new Parameter(tensor(new[] { 0.5f, -1, 2, 0.1f }, [2, 2])));
         register_parameter("bias", new Parameter(tensor(new[] { 1f, -1 })));
@@ -19,10 +20,17 @@ internal sealed class ToyObjective : Objective
     public List<bool> Applied { get; } = [];
 
     public static Tensor Loss(nn.Module line, Tensor samples) =>
-        nn.functional.linear(samples.select(1, 0).narrow(1, 0, 2), line.get_parameter("weight")!, line.get_parameter("bias")).Plus(-3).Squared().mean();
+        nn
+            .functional.linear(samples.select(1, 0).narrow(1, 0, 2), line.get_parameter("weight")!, line.get_parameter("bias"))
+            .Plus(-3)
+            .Squared()
+            .mean();
 
     public override IReadOnlyDictionary<string, Tensor> Losses(TrainingBatch batch) =>
-        new Dictionary<string, Tensor> { ["fit"] = Loss(this, batch.Eeg.Samples).Times(Diverges(Applied.Count + 1) ? double.NaN : 1) };
+        new Dictionary<string, Tensor>
+        {
+            ["fit"] = Loss(this, batch.Eeg.Samples).Times(Diverges(Applied.Count + 1) ? double.NaN : 1),
+        };
 
     public override int CountTokens(int channels, int samples) => 1;
 

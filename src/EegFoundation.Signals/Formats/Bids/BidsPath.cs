@@ -13,7 +13,8 @@ internal sealed class BidsPath
     private readonly Dictionary<string, string> _entities;
     private readonly string[] _foldersUpToRoot;
 
-    private BidsPath(Dictionary<string, string> entities, string[] folders) => (_entities, _foldersUpToRoot) = (entities, folders);
+    private BidsPath(Dictionary<string, string> entities, string[] folders) =>
+        (_entities, _foldersUpToRoot) = (entities, folders);
 
     public string Root => _foldersUpToRoot[^1];
 
@@ -27,13 +28,21 @@ internal sealed class BidsPath
     public static BidsPath? Of(string path)
     {
         var (entities, suffix) = Parse(path);
-        if (!suffix.Equals("eeg", StringComparison.OrdinalIgnoreCase) || !entities.TryGetValue("sub", out string? subject)) return null;
+        if (!suffix.Equals("eeg", StringComparison.OrdinalIgnoreCase) || !entities.TryGetValue("sub", out string? subject))
+            return null;
         var folders = new List<string>();
-        for (string? folder = Path.GetDirectoryName(Path.GetFullPath(path)); folder is not null && folders.Count < Levels; folder = Path.GetDirectoryName(folder))
+        for (
+            string? folder = Path.GetDirectoryName(Path.GetFullPath(path));
+            folder is not null && folders.Count < Levels;
+            folder = Path.GetDirectoryName(folder)
+        )
+        {
             folders.Add(folder);
+        }
 
         int root = folders.FindIndex(IsRoot);
-        if (root < 0) root = folders.FindIndex(folder => Path.GetFileName(folder) == $"sub-{subject}") + 1;
+        if (root < 0)
+            root = folders.FindIndex(folder => Path.GetFileName(folder) == $"sub-{subject}") + 1;
         return new(entities, [.. folders.Take(root + 1)]);
     }
 
@@ -45,7 +54,10 @@ internal sealed class BidsPath
         }
         catch (JsonException error)
         {
-            throw new EegDataException($"{path}, line {error.LineNumber + 1}: this is not a valid JSON object. Correct it.", error);
+            throw new EegDataException(
+                $"{path}, line {error.LineNumber + 1}: this is not a valid JSON object. Correct it.",
+                error
+            );
         }
     }
 
@@ -53,18 +65,31 @@ internal sealed class BidsPath
     /// The files whose entities the recording all has, nearest and most specific first. Electrodes may add a space, of which
     /// the digitiser's own is preferred.
     /// </summary>
-    public IEnumerable<string> Sidecars(string suffix, string extension) => _foldersUpToRoot.SelectMany(folder =>
-        from path in Directory.EnumerateFiles(folder, $"*{suffix}{extension}", new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive })
-        let name = Parse(path)
-        where name.Suffix.Equals(suffix, StringComparison.OrdinalIgnoreCase)
-            && name.Entities.All(entity => entity.Key == "space" || _entities.GetValueOrDefault(entity.Key) == entity.Value)
-        orderby name.Entities.Count(entity => entity.Key != "space") descending, name.Entities.GetValueOrDefault("space") == "CapTrak" descending,
-            name.Entities.Count, path
-        select path);
+    public IEnumerable<string> Sidecars(string suffix, string extension) =>
+        _foldersUpToRoot.SelectMany(folder =>
+            from path in Directory.EnumerateFiles(
+                folder,
+                $"*{suffix}{extension}",
+                new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive }
+            )
+            let name = Parse(path)
+            where
+                name.Suffix.Equals(suffix, StringComparison.OrdinalIgnoreCase)
+                && name.Entities.All(entity => entity.Key == "space" || _entities.GetValueOrDefault(entity.Key) == entity.Value)
+            orderby name.Entities.Count(entity => entity.Key != "space") descending, name.Entities.GetValueOrDefault("space")
+                == "CapTrak" descending, name.Entities.Count, path
+            select path
+        );
 
     private static (Dictionary<string, string> Entities, string Suffix) Parse(string path)
     {
         string[] parts = Path.GetFileNameWithoutExtension(path).Split('_');
-        return (parts[..^1].Select(part => part.Split('-', 2)).DistinctBy(pair => pair[0]).ToDictionary(pair => pair[0], pair => pair[^1]), parts[^1]);
+        return (
+            parts[..^1]
+                .Select(part => part.Split('-', 2))
+                .DistinctBy(pair => pair[0])
+                .ToDictionary(pair => pair[0], pair => pair[^1]),
+            parts[^1]
+        );
     }
 }

@@ -9,15 +9,19 @@ internal static class BidsSidecars
     public static RecordingContent Apply(RecordingContent content, BidsPath bids)
     {
         content = content with { Subject = bids.Subject, Session = bids.Session, Metadata = Metadata(bids) };
-        if (bids.Sidecars("channels", ".tsv").FirstOrDefault() is { } channels) content = WithChannels(content, channels).From(channels);
-        if (bids.Sidecars("events", ".tsv").FirstOrDefault() is { } events) content = WithEvents(content, events).From(events);
+        if (bids.Sidecars("channels", ".tsv").FirstOrDefault() is { } channels)
+            content = WithChannels(content, channels).From(channels);
+        if (bids.Sidecars("events", ".tsv").FirstOrDefault() is { } events)
+            content = WithEvents(content, events).From(events);
         if (bids.Sidecars("electrodes", ".tsv").FirstOrDefault() is { } electrodes)
             content = content.From(electrodes) with { Points = BidsPositions.Read(electrodes) };
 
         double? stated = Numbers.Parse(content.Metadata.GetValueOrDefault("SamplingFrequency"));
         return stated is null || content.Signals.Any(signal => Math.Abs(signal.SamplingRateHz / stated.Value - 1) < 1e-3)
             ? content
-            : content.Warn($"The sidecar gives a SamplingFrequency of {stated} Hz, which no channel has. The recording's own rate was used.");
+            : content.Warn(
+                $"The sidecar gives a SamplingFrequency of {stated} Hz, which no channel has. The recording's own rate was used."
+            );
     }
 
     private static Dictionary<string, string> Metadata(BidsPath bids)
@@ -25,17 +29,20 @@ internal static class BidsSidecars
         var metadata = new Dictionary<string, string>();
         foreach (var (key, value) in bids.Sidecars("eeg", ".json").SelectMany(BidsPath.ReadJson))
         {
-            if (value.ValueKind is not (JsonValueKind.Object or JsonValueKind.Array)) metadata.TryAdd(key, value.ToString());
+            if (value.ValueKind is not (JsonValueKind.Object or JsonValueKind.Array))
+                metadata.TryAdd(key, value.ToString());
         }
 
         const string Id = "participant_id";
         string participants = Path.Combine(bids.Root, "participants.tsv");
-        if (!File.Exists(participants)) return metadata;
+        if (!File.Exists(participants))
+            return metadata;
         var table = TextTable.Read(participants, Id);
         var row = table.Rows.FirstOrDefault(row => row.Text(Id) == bids.Subject || $"sub-{row.Text(Id)}" == bids.Subject);
         foreach (string column in table.Columns.Where(column => column != Id))
         {
-            if (row?.Given(column) is { } value) metadata[column] = value;
+            if (row?.Given(column) is { } value)
+                metadata[column] = value;
         }
 
         return metadata;
@@ -44,23 +51,33 @@ internal static class BidsSidecars
     private static RecordingContent WithChannels(RecordingContent content, string path)
     {
         var rows = TextTable.Read(path, "name").Rows;
-        var byName = rows.DistinctBy(row => row.Text("name"), StringComparer.OrdinalIgnoreCase).ToDictionary(row => row.Text("name"), StringComparer.OrdinalIgnoreCase);
+        var byName = rows.DistinctBy(row => row.Text("name"), StringComparer.OrdinalIgnoreCase)
+            .ToDictionary(row => row.Text("name"), StringComparer.OrdinalIgnoreCase);
 
         // A file without labels gets them from the table, whose order is the file's.
         bool byOrder = rows.Count == content.Signals.Count && content.Signals.All(signal => signal.Label.Length == 0);
         Signal[] signals =
         [
-            .. content.Signals.Select((signal, index) => (byOrder ? rows[index] : byName.GetValueOrDefault(signal.Label)) is not { } row ? signal : signal with
-            {
-                Label = byOrder ? row.Text("name") : signal.Label,
-                Kind = StatedKinds.Parse(row.Given("type")) ?? signal.Kind,
-                Unit = signal.Unit ?? row.Given("units"),
-                IsBad = signal.IsBad || "bad".Equals(row.Given("status"), StringComparison.OrdinalIgnoreCase),
-            }),
+            .. content.Signals.Select(
+                (signal, index) =>
+                    (byOrder ? rows[index] : byName.GetValueOrDefault(signal.Label)) is not { } row
+                        ? signal
+                        : signal with
+                        {
+                            Label = byOrder ? row.Text("name") : signal.Label,
+                            Kind = StatedKinds.Parse(row.Given("type")) ?? signal.Kind,
+                            Unit = signal.Unit ?? row.Given("units"),
+                            IsBad = signal.IsBad || "bad".Equals(row.Given("status"), StringComparison.OrdinalIgnoreCase),
+                        }
+            ),
         ];
         string[] unlisted = [.. signals.Select(signal => signal.Label).Where(label => !byName.ContainsKey(label))];
         content = content with { Signals = signals };
-        return unlisted.Length == 0 ? content : content.Warn($"{Path.GetFileName(path)} does not list {Wording.Some(unlisted)}, so their type and status are unknown.");
+        return unlisted.Length == 0
+            ? content
+            : content.Warn(
+                $"{Path.GetFileName(path)} does not list {Wording.Some(unlisted)}, so their type and status are unknown."
+            );
     }
 
     private static RecordingContent WithEvents(RecordingContent content, string path)
@@ -70,11 +87,17 @@ internal static class BidsSidecars
         {
             Annotations =
             [
-                .. timed[true].Select(row => new EegEvent(
-                    row.Number("onset"), row.Given("duration") is null ? 0 : row.Number("duration"), row.Given("trial_type") ?? row.Given("value") ?? "n/a")),
+                .. timed[true]
+                    .Select(row => new EegEvent(
+                        row.Number("onset"),
+                        row.Given("duration") is null ? 0 : row.Number("duration"),
+                        row.Given("trial_type") ?? row.Given("value") ?? "n/a"
+                    )),
             ],
             AnnotationsIncludeTriggers = true,
         };
-        return timed[false].Any() ? content.Warn($"{timed[false].Count()} rows of {Path.GetFileName(path)} have no onset and were left out.") : content;
+        return timed[false].Any()
+            ? content.Warn($"{timed[false].Count()} rows of {Path.GetFileName(path)} have no onset and were left out.")
+            : content;
     }
 }

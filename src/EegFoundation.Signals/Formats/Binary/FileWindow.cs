@@ -21,11 +21,14 @@ internal sealed class FileWindow(string path) : IDisposable
         if (start < _start || end > _start + _count)
         {
             long length = _file.Length;
-            if (start < 0 || end < start || end > length) throw Limits.Damaged(path, $"it has {length} bytes, but its header points to byte {end}");
-            if (end - start + 2 * margin > int.MaxValue / 2) throw Limits.Damaged(path, $"a single field of {end - start} bytes is too large");
+            if (start < 0 || end < start || end > length)
+                throw Limits.Damaged(path, $"it has {length} bytes, but its header points to byte {end}");
+            if (end - start + 2 * margin > int.MaxValue / 2)
+                throw Limits.Damaged(path, $"a single field of {end - start} bytes is too large");
             (_start, _count) = (Math.Max(0, start - margin), 0);
             int count = (int)(Math.Min(length, end + margin) - _start);
-            if (count > _bytes.Length) Reserve(count);
+            if (count > _bytes.Length)
+                Reserve(count);
             _file.Position = _start;
             _file.ReadExactly(_bytes, 0, count);
             _count = count;

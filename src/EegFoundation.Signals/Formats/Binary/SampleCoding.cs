@@ -24,17 +24,24 @@ internal enum SampleType
 /// <summary>How stored numbers become values.</summary>
 internal readonly record struct SampleCoding(SampleType Type, double Gain = 1, double Offset = 0, bool BigEndian = false)
 {
-    public int Bytes => Type switch
-    {
-        SampleType.Int8 or SampleType.UInt8 => 1,
-        SampleType.Int16 or SampleType.UInt16 => 2,
-        SampleType.Int24 or SampleType.UInt24 or SampleType.StatusWord => 3,
-        SampleType.Int32 or SampleType.UInt32 or SampleType.Float32 => 4,
-        _ => 8,
-    };
+    public int Bytes =>
+        Type switch
+        {
+            SampleType.Int8 or SampleType.UInt8 => 1,
+            SampleType.Int16 or SampleType.UInt16 => 2,
+            SampleType.Int24 or SampleType.UInt24 or SampleType.StatusWord => 3,
+            SampleType.Int32 or SampleType.UInt32 or SampleType.Float32 => 4,
+            _ => 8,
+        };
 
     /// <summary>The coding that maps a digital range onto a physical one.</summary>
-    public static SampleCoding Calibrated(SampleType type, double physicalMin, double physicalMax, double digitalMin, double digitalMax)
+    public static SampleCoding Calibrated(
+        SampleType type,
+        double physicalMin,
+        double physicalMax,
+        double digitalMin,
+        double digitalMax
+    )
     {
         double gain = (physicalMax - physicalMin) / (digitalMax - digitalMin);
         return new(type, gain, physicalMin - gain * digitalMin);
@@ -48,25 +55,38 @@ internal readonly record struct SampleCoding(SampleType Type, double Gain = 1, d
     {
         // The commonest codings get loops without a branch.
         if (this is { Type: SampleType.Int16, BigEndian: false })
-            for (int i = 0; i < values.Length; i++) values[i] = Calibrate(BinaryPrimitives.ReadInt16LittleEndian(bytes[(i * stride)..]));
+        {
+            for (int i = 0; i < values.Length; i++)
+                values[i] = Calibrate(BinaryPrimitives.ReadInt16LittleEndian(bytes[(i * stride)..]));
+        }
         else if (this is { Type: SampleType.Float32, BigEndian: false })
-            for (int i = 0; i < values.Length; i++) values[i] = Calibrate(BinaryPrimitives.ReadSingleLittleEndian(bytes[(i * stride)..]));
+        {
+            for (int i = 0; i < values.Length; i++)
+                values[i] = Calibrate(BinaryPrimitives.ReadSingleLittleEndian(bytes[(i * stride)..]));
+        }
         else
-            for (int i = 0; i < values.Length; i++) values[i] = Calibrate(Stored(bytes[(i * stride)..]));
+        {
+            for (int i = 0; i < values.Length; i++)
+                values[i] = Calibrate(Stored(bytes[(i * stride)..]));
+        }
     }
 
     /// <summary>The number at the start of the bytes, without calibration.</summary>
     public double Stored(ReadOnlySpan<byte> bytes)
     {
-        int size = Bytes, spare = 64 - 8 * size;
+        int size = Bytes,
+            spare = 64 - 8 * size;
         ulong bits = 0;
-        for (int i = 0; i < size; i++) bits = (bits << 8) | bytes[BigEndian ? i : size - 1 - i];
+        for (int i = 0; i < size; i++)
+            bits = (bits << 8) | bytes[BigEndian ? i : size - 1 - i];
         return Type switch
         {
             SampleType.Float32 => BitConverter.UInt32BitsToSingle((uint)bits),
             SampleType.Float64 => BitConverter.UInt64BitsToDouble(bits),
             SampleType.StatusWord => bits & 0xFFFF,
-            SampleType.Int8 or SampleType.Int16 or SampleType.Int24 or SampleType.Int32 or SampleType.Int64 => (double)((long)(bits << spare) >> spare),
+            SampleType.Int8 or SampleType.Int16 or SampleType.Int24 or SampleType.Int32 or SampleType.Int64 => (double)(
+                (long)(bits << spare) >> spare
+            ),
             _ => bits,
         };
     }

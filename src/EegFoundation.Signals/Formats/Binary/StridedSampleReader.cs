@@ -36,11 +36,16 @@ internal sealed class StridedSampleReader(string path, StoredSignal[] signals) :
         while (!destination.IsEmpty)
         {
             int count = destination.Length;
-            while (stored.ByteOf(start + count - 1) - stored.ByteOf(start) > FileWindow.MostBytes) count /= 2;
+            while (stored.ByteOf(start + count - 1) - stored.ByteOf(start) > FileWindow.MostBytes)
+                count /= 2;
 
             // A margin of one record takes in the other signals of the same stretch.
             long first = stored.ByteOf(start);
-            var bytes = _file.Read(first, stored.ByteOf(start + count - 1) + size, stored.RunStride <= LongestMargin ? stored.RunStride : 0);
+            var bytes = _file.Read(
+                first,
+                stored.ByteOf(start + count - 1) + size,
+                stored.RunStride <= LongestMargin ? stored.RunStride : 0
+            );
             if (stored.SamplesPerRun == 1)
             {
                 stored.Coding.Decode(bytes, (int)stored.RunStride, destination[..count]);

@@ -17,11 +17,14 @@ internal sealed class EdfAnnotations
     public EdfAnnotations(Stream file, EdfHeader header)
     {
         _header = header;
-        var lists = header.Signals.Where(signal => signal.IsAnnotations)
-            .Select(signal => (signal.ByteOffset, Bytes: new byte[signal.SamplesPerRecord * header.BytesPerSample])).ToArray();
+        var lists = header
+            .Signals.Where(signal => signal.IsAnnotations)
+            .Select(signal => (signal.ByteOffset, Bytes: new byte[signal.SamplesPerRecord * header.BytesPerSample]))
+            .ToArray();
         if (lists.Length == 0)
         {
-            if (header.IsDiscontinuous) throw header.Damaged($"it is marked as discontinuous but has no annotation signal to time its records");
+            if (header.IsDiscontinuous)
+                throw header.Damaged($"it is marked as discontinuous but has no annotation signal to time its records");
             _segments.Add(new(0, header.RecordCount * header.RecordSeconds));
             return;
         }
@@ -34,10 +37,12 @@ internal sealed class EdfAnnotations
                 file.Position = header.HeaderBytes + record * header.RecordBytes + offset;
                 file.ReadExactly(bytes);
                 double? timeKeeping = ParseLists(bytes);
-                if (index == 0) recordStart = timeKeeping;
+                if (index == 0)
+                    recordStart = timeKeeping;
             }
 
-            if (record == 0) FirstRecordSeconds = recordStart ?? 0;
+            if (record == 0)
+                FirstRecordSeconds = recordStart ?? 0;
             AddRecord(record, recordStart - FirstRecordSeconds);
         }
     }
@@ -45,7 +50,8 @@ internal sealed class EdfAnnotations
     /// <summary>The fraction of a second by which the first sample follows the header's start time.</summary>
     public double FirstRecordSeconds { get; }
 
-    public IReadOnlyList<EegEvent> Events => [.. _events.Select(e => e with { OnsetSeconds = e.OnsetSeconds - FirstRecordSeconds })];
+    public IReadOnlyList<EegEvent> Events =>
+        [.. _events.Select(e => e with { OnsetSeconds = e.OnsetSeconds - FirstRecordSeconds })];
 
     public IReadOnlyList<Segment> Segments => _segments;
 
@@ -58,17 +64,24 @@ internal sealed class EdfAnnotations
         bytes = bytes.TrimEnd((byte)0);
         foreach (var range in bytes.Split((byte)0))
         {
-            if (bytes[range].IsEmpty) continue;
-            if (!Utf8.IsValid(bytes[range])) Warn("Annotations are not UTF-8, as EDF+ requires; they were read as Latin-1.");
+            if (bytes[range].IsEmpty)
+                continue;
+            if (!Utf8.IsValid(bytes[range]))
+                Warn("Annotations are not UTF-8, as EDF+ requires; they were read as Latin-1.");
             string[] fields = TextFile.Decode(bytes[range]).Split(FieldEnd);
             string[] timing = fields[0].Split(DurationMark);
-            if (fields.Length < 2 || Numbers.Parse(timing[0]) is not { } onset || (timing is [_, { Length: > 0 } given] ? Numbers.Parse(given) : 0) is not { } duration)
+            if (
+                fields.Length < 2
+                || Numbers.Parse(timing[0]) is not { } onset
+                || (timing is [_, { Length: > 0 } given] ? Numbers.Parse(given) : 0) is not { } duration
+            )
             {
                 Warn("Some annotations have no valid time and were left out.");
                 continue;
             }
 
-            if (range.Start.Value == 0 && fields[1].Length == 0) timeKeeping = onset;
+            if (range.Start.Value == 0 && fields[1].Length == 0)
+                timeKeeping = onset;
             _events.AddRange(fields.Skip(1).Where(text => text.Length > 0).Select(text => new EegEvent(onset, duration, text)));
         }
 
@@ -89,24 +102,31 @@ internal sealed class EdfAnnotations
         double halfSample = seconds / 2 / Math.Max(1, _header.Signals.Max(s => s.IsAnnotations ? 0 : s.SamplesPerRecord));
         if (_header.IsDiscontinuous && seconds > 0)
         {
-            if (start is null) throw _header.Damaged($"data record {record + 1} of this discontinuous file has no start time");
-            if (gap < -halfSample) throw _header.Damaged($"data record {record + 1} starts at {start} s, before the one before it ends");
+            if (start is null)
+                throw _header.Damaged($"data record {record + 1} of this discontinuous file has no start time");
+            if (gap < -halfSample)
+                throw _header.Damaged($"data record {record + 1} starts at {start} s, before the one before it ends");
         }
 
         // Records of a continuous file carry rounded times, so only a jump of half a record counts as a gap there.
         if (seconds > 0 && gap > (_header.IsDiscontinuous ? halfSample : Math.Max(seconds / 2, 1)))
         {
-            if (!_header.IsDiscontinuous) Warn("The file is marked as continuous, but its records' times have gaps. The gaps were kept.");
+            if (!_header.IsDiscontinuous)
+                Warn("The file is marked as continuous, but its records' times have gaps. The gaps were kept.");
             _segments.Add(new(start!.Value, seconds));
         }
         else
         {
-            _segments[^1] = last with { DurationSeconds = seconds == 0 ? 0 : (Math.Round(last.DurationSeconds / seconds) + 1) * seconds };
+            _segments[^1] = last with
+            {
+                DurationSeconds = seconds == 0 ? 0 : (Math.Round(last.DurationSeconds / seconds) + 1) * seconds,
+            };
         }
     }
 
     private void Warn(string warning)
     {
-        if (!_warnings.Contains(warning)) _warnings.Add(warning);
+        if (!_warnings.Contains(warning))
+            _warnings.Add(warning);
     }
 }

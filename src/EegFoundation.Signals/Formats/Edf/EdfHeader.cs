@@ -5,7 +5,15 @@ namespace EegFoundation.Signals.Formats.Edf;
 
 /// <summary>One signal's header fields, and where its bytes lie in a data record.</summary>
 internal sealed record EdfSignal(
-    string Label, string Unit, double PhysicalMin, double PhysicalMax, double DigitalMin, double DigitalMax, int SamplesPerRecord, int ByteOffset)
+    string Label,
+    string Unit,
+    double PhysicalMin,
+    double PhysicalMax,
+    double DigitalMin,
+    double DigitalMax,
+    int SamplesPerRecord,
+    int ByteOffset
+)
 {
     public bool IsAnnotations => IsAnnotationLabel(Label);
 
@@ -26,11 +34,13 @@ internal sealed partial class EdfHeader
     public EdfHeader(Stream file, string path)
     {
         _path = path;
-        if (file.Length < BlockBytes) throw Damaged($"it has {file.Length} bytes, fewer than a header");
+        if (file.Length < BlockBytes)
+            throw Damaged($"it has {file.Length} bytes, fewer than a header");
         byte[] main = new byte[BlockBytes];
         file.ReadExactly(main);
 
-        BytesPerSample = main[0] == 0xFF && main.AsSpan(1).StartsWith("BIOSEMI"u8) ? 3
+        BytesPerSample =
+            main[0] == 0xFF && main.AsSpan(1).StartsWith("BIOSEMI"u8) ? 3
             : Text(main.AsSpan(0, 8)) == "0" ? 2
             : throw Damaged($"it does not begin like an EDF or BDF file");
         StartTime = ParseStart(Text(main.AsSpan(168, 8)), Text(main.AsSpan(176, 8)), Text(main.AsSpan(88, 80)));
@@ -49,7 +59,10 @@ internal sealed partial class EdfHeader
         (Signals, RecordBytes) = ParseSignals(fields, signalCount);
         if (RecordSeconds < 0 || (RecordSeconds == 0 && Signals.Any(signal => !signal.IsAnnotations)))
             throw Damaged($"the duration of a data record is {RecordSeconds} s, so the signals have no sampling rate");
-        RecordCount = CountRecords((long)Number(Text(main.AsSpan(236, 8)), "the number of data records"), file.Length - HeaderBytes);
+        RecordCount = CountRecords(
+            (long)Number(Text(main.AsSpan(236, 8)), "the number of data records"),
+            file.Length - HeaderBytes
+        );
     }
 
     public int BytesPerSample { get; }
@@ -81,16 +94,27 @@ internal sealed partial class EdfHeader
         for (int i = 0; i < count; i++)
         {
             string Field(int field) =>
-                Text(fields.AsSpan(SignalFieldBytes[..field].Sum() * count + i * SignalFieldBytes[field], SignalFieldBytes[field]));
+                Text(
+                    fields.AsSpan(SignalFieldBytes[..field].Sum() * count + i * SignalFieldBytes[field], SignalFieldBytes[field])
+                );
             string label = Field(0);
-            double Limit(int field, string name) => EdfSignal.IsAnnotationLabel(label) ? 0 : Number(Field(field), $"the {name} of \"{label}\"");
+            double Limit(int field, string name) =>
+                EdfSignal.IsAnnotationLabel(label) ? 0 : Number(Field(field), $"the {name} of \"{label}\"");
 
             int samples = Count(Field(8), $"the number of samples per record of \"{label}\"");
             signals[i] = new(
-                label, Field(2), Limit(3, "physical minimum"), Limit(4, "physical maximum"),
-                Limit(5, "digital minimum"), Limit(6, "digital maximum"), samples, (int)offset);
+                label,
+                Field(2),
+                Limit(3, "physical minimum"),
+                Limit(4, "physical maximum"),
+                Limit(5, "digital minimum"),
+                Limit(6, "digital maximum"),
+                samples,
+                (int)offset
+            );
             offset += (long)samples * BytesPerSample;
-            if (offset > int.MaxValue / 2) throw Damaged($"\"{label}\" has {samples} samples per record, which makes a record over 1 GB");
+            if (offset > int.MaxValue / 2)
+                throw Damaged($"\"{label}\" has {samples} samples per record, which makes a record over 1 GB");
         }
 
         return offset > 0 ? (signals, (int)offset) : throw Damaged($"every signal has 0 samples per record");
@@ -99,34 +123,53 @@ internal sealed partial class EdfHeader
     private long CountRecords(long stated, long dataBytes)
     {
         var (present, spare) = Math.DivRem(dataBytes, RecordBytes);
-        if (present == 0) throw Damaged($"it ends before its first data record of {RecordBytes} bytes");
+        if (present == 0)
+            throw Damaged($"it ends before its first data record of {RecordBytes} bytes");
         if (stated > present)
-            _warnings.Add($"The file is cut short: its header announces {stated} data records and it holds {present}. Those were read.");
+        {
+            _warnings.Add(
+                $"The file is cut short: its header announces {stated} data records and it holds {present}. Those were read."
+            );
+        }
         else if (stated != present)
-            _warnings.Add($"The header gives {stated} as the number of data records, but the file holds {present}. All were read.");
+        {
+            _warnings.Add(
+                $"The header gives {stated} as the number of data records, but the file holds {present}. All were read."
+            );
+        }
         else if (spare > 0)
+        {
             _warnings.Add($"{spare} bytes after the last whole data record were not read.");
+        }
+
         return present;
     }
 
     private double Number(string text, string field) =>
         Numbers.Parse(text) ?? throw Damaged($"{field} is \"{text}\", which is not a number");
 
-    private int Count(string text, string field) => Number(text, field) is >= 0 and <= int.MaxValue and var value && double.IsInteger(value)
-        ? (int)value
-        : throw Damaged($"{field} is \"{text}\", which is not a count");
+    private int Count(string text, string field) =>
+        Number(text, field) is >= 0 and <= int.MaxValue and var value && double.IsInteger(value)
+            ? (int)value
+            : throw Damaged($"{field} is \"{text}\", which is not a count");
 
     private static DateTime? ParseStart(string date, string time, string recordingField)
     {
         string[] parts = [.. NumberField().Matches($"{date} {time}").Select(match => match.Value)];
-        if (parts is not [var day, var month, var shortYear, var hour, var minute, var second]) return null;
+        if (parts is not [var day, var month, var shortYear, var hour, var minute, var second])
+            return null;
 
         // Two-digit years run from 1985 to 2084; EDF+ repeats the year in full.
         string year = FullYear().Match(recordingField) is { Success: true } full
             ? full.Groups[1].Value
             : (string.CompareOrdinal(shortYear, "85") >= 0 ? "19" : "20") + shortYear.PadLeft(2, '0');
         return DateTime.TryParseExact(
-            $"{year} {month} {day} {hour} {minute} {second}", "yyyy M d H m s", CultureInfo.InvariantCulture, DateTimeStyles.None, out var start)
+            $"{year} {month} {day} {hour} {minute} {second}",
+            "yyyy M d H m s",
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.None,
+            out var start
+        )
             ? start
             : null;
     }

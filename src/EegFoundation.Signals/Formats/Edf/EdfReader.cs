@@ -14,11 +14,16 @@ internal static class EdfReader
         var annotations = new EdfAnnotations(file, header);
         var described = header.Signals.Where(s => !s.IsAnnotations).Select(s => Describe(s, header, path)).ToArray();
 
-        return new([.. described.Select(d => d.Signal)], described.Length > 0 ? annotations.Segments : [], StridedSampleReader.For(path, described.Select(d => d.Stored)))
+        return new(
+            [.. described.Select(d => d.Signal)],
+            described.Length > 0 ? annotations.Segments : [],
+            StridedSampleReader.For(path, described.Select(d => d.Stored))
+        )
         {
-            StartTime = Math.Abs(annotations.FirstRecordSeconds) < 1e8 && header.StartTime?.Year is > 10 and < 9990
-                ? header.StartTime?.AddSeconds(annotations.FirstRecordSeconds)
-                : null,
+            StartTime =
+                Math.Abs(annotations.FirstRecordSeconds) < 1e8 && header.StartTime?.Year is > 10 and < 9990
+                    ? header.StartTime?.AddSeconds(annotations.FirstRecordSeconds)
+                    : null,
             Annotations = annotations.Events,
             Warnings = [.. header.Warnings, .. annotations.Warnings],
         };
@@ -26,9 +31,13 @@ internal static class EdfReader
 
     private static (Signal Signal, StoredSignal Stored) Describe(EdfSignal field, EdfHeader header, string path)
     {
-        double rate = field.SamplesPerRecord == 0 ? 0 : Limits.Rate(path, $"the record duration of \"{field.Label}\"", field.SamplesPerRecord / header.RecordSeconds);
+        double rate =
+            field.SamplesPerRecord == 0
+                ? 0
+                : Limits.Rate(path, $"the record duration of \"{field.Label}\"", field.SamplesPerRecord / header.RecordSeconds);
         var signal = new Signal(field.Label, field.Unit, rate, field.SamplesPerRecord * header.RecordCount);
-        StoredSignal Stored(SampleCoding coding) => new(coding, header.HeaderBytes + field.ByteOffset, field.SamplesPerRecord, header.RecordBytes);
+        StoredSignal Stored(SampleCoding coding) =>
+            new(coding, header.HeaderBytes + field.ByteOffset, field.SamplesPerRecord, header.RecordBytes);
 
         var type = header.BytesPerSample == 3 ? SampleType.Int24 : SampleType.Int16;
         if (type == SampleType.Int24 && field.Label.Equals("Status", StringComparison.OrdinalIgnoreCase))

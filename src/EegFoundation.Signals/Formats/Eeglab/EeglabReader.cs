@@ -10,7 +10,8 @@ internal sealed class EeglabReader(string path, MatValue eeg)
     private readonly List<string> _warnings = [];
     private readonly string? _noseDirection = eeg.Field("chaninfo")?.Field("nosedir")?.Text;
 
-    public static RecordingContent Read(string path) => MatValue.Read(path, file => new EeglabReader(path, DatasetIn(file)).Content());
+    public static RecordingContent Read(string path) =>
+        MatValue.Read(path, file => new EeglabReader(path, DatasetIn(file)).Content());
 
     /// <summary>Since 2021 the fields are the file's variables; before, they were those of one struct.</summary>
     private static MatValue DatasetIn(MatValue file) => file.Field("EEG") ?? file;
@@ -18,17 +19,32 @@ internal sealed class EeglabReader(string path, MatValue eeg)
     private RecordingContent Content()
     {
         int channels = Limits.ChannelCount(path, "nbchan", Required("nbchan"));
-        double rate = Limits.Rate(path, "srate", Required("srate")), points = Required("pnts"), trials = eeg.Field("trials")?.Number ?? 1;
-        if (points is not (>= 1 and <= int.MaxValue) || trials is not (>= 1 and <= int.MaxValue) || !double.IsInteger(points + trials))
+        double rate = Limits.Rate(path, "srate", Required("srate")),
+            points = Required("pnts"),
+            trials = eeg.Field("trials")?.Number ?? 1;
+        if (
+            points is not (>= 1 and <= int.MaxValue)
+            || trials is not (>= 1 and <= int.MaxValue)
+            || !double.IsInteger(points + trials)
+        )
+        {
             throw Limits.Damaged(path, $"pnts is {points} and trials is {trials}");
+        }
+
         var (samples, open, dataFile) = OpenData(channels, (long)points * (long)trials);
 
         var locations = Elements(eeg.Field("chanlocs"));
-        if (locations.Length != 0 && locations.Length != channels) throw Limits.Damaged(path, $"nbchan is {channels}, but chanlocs has {locations.Length} entries");
+        if (locations.Length != 0 && locations.Length != channels)
+            throw Limits.Damaged(path, $"nbchan is {channels}, but chanlocs has {locations.Length} entries");
         Signal[] signals =
         [
-            .. Enumerable.Range(0, channels).Select(c => locations.ElementAtOrDefault(c)).Select(location =>
-                new Signal(TextOf(location?.Invoke("labels")), Signal.Microvolts, rate, samples) { Kind = StatedKinds.Parse(location?.Invoke("type")?.Text) }),
+            .. Enumerable
+                .Range(0, channels)
+                .Select(c => locations.ElementAtOrDefault(c))
+                .Select(location => new Signal(TextOf(location?.Invoke("labels")), Signal.Microvolts, rate, samples)
+                {
+                    Kind = StatedKinds.Parse(location?.Invoke("type")?.Text),
+                }),
         ];
 
         // A boundary event marks where data were cut out or joined.
@@ -37,11 +53,16 @@ internal sealed class EeglabReader(string path, MatValue eeg)
         var content = new RecordingContent(signals, RecordingContent.SplitAt(breaks, samples, rate), open)
         {
             Annotations = events,
-            Points = new([.. locations.Select(Point)], ["X", "Y", "Z"]) { Landmarks = [.. Elements(eeg.Field("chaninfo")?.Field("nodatchans")).Select(Point)] },
+            Points = new([.. locations.Select(Point)], ["X", "Y", "Z"])
+            {
+                Landmarks = [.. Elements(eeg.Field("chaninfo")?.Field("nodatchans")).Select(Point)],
+            },
             Companions = dataFile is null ? [] : [dataFile],
             Warnings = _warnings,
         };
-        return trials > 1 ? content.InEpochs((int)points, eeg.Field("xmin")?.Number is { } start && double.IsFinite(start) ? start : 0) : content;
+        return trials > 1
+            ? content.InEpochs((int)points, eeg.Field("xmin")?.Number is { } start && double.IsFinite(start) ? start : 0)
+            : content;
     }
 
     private (long Samples, Func<ISampleReader> Open, string? File) OpenData(int channels, long stated)
@@ -50,7 +71,15 @@ internal sealed class EeglabReader(string path, MatValue eeg)
         if (data.Text is not { } named)
         {
             string fullPath = Path.GetFullPath(path);
-            return (stated, MemorySampleReader.Reloading(path, Embedded(fullPath, eeg, channels, stated), Reloader(fullPath, channels, stated)), null);
+            return (
+                stated,
+                MemorySampleReader.Reloading(
+                    path,
+                    Embedded(fullPath, eeg, channels, stated),
+                    Reloader(fullPath, channels, stated)
+                ),
+                null
+            );
         }
 
         string file = Companions.Find(path, named, ".fdt", _warnings) ?? throw Companions.Missing(path, named);
@@ -60,32 +89,50 @@ internal sealed class EeglabReader(string path, MatValue eeg)
         // The old .dat files hold one channel after the other. A longer file means that the header describes other data.
         bool transposed = Path.GetExtension(file).Equals(".dat", StringComparison.OrdinalIgnoreCase);
         if (present == 0 || present > stated || (transposed && present != stated))
-            throw Limits.Damaged(path, $"pnts × trials is {stated}, but {Path.GetFileName(file)} holds {present} samples of {channels} channels");
-        if (present < stated) _warnings.Add($"{Path.GetFileName(file)} is cut short: it holds {present} of {stated} samples. Those were read.");
-        var stored = Enumerable.Range(0, channels).Select(c => transposed ? StoredSignal.Consecutive(coding, 0, c, present) : StoredSignal.Interleaved(coding, 0, c, channels));
+        {
+            throw Limits.Damaged(
+                path,
+                $"pnts × trials is {stated}, but {Path.GetFileName(file)} holds {present} samples of {channels} channels"
+            );
+        }
+
+        if (present < stated)
+            _warnings.Add($"{Path.GetFileName(file)} is cut short: it holds {present} of {stated} samples. Those were read.");
+        var stored = Enumerable
+            .Range(0, channels)
+            .Select(c =>
+                transposed ? StoredSignal.Consecutive(coding, 0, c, present) : StoredSignal.Interleaved(coding, 0, c, channels)
+            );
         return (present, StridedSampleReader.For(file, stored), file);
     }
 
     // Static, so that the function does not keep the parsed file alive.
-    private static Func<float[][]> Reloader(string path, int channels, long samples) => () => MatValue.Read(path, file => Embedded(path, DatasetIn(file), channels, samples));
+    private static Func<float[][]> Reloader(string path, int channels, long samples) =>
+        () => MatValue.Read(path, file => Embedded(path, DatasetIn(file), channels, samples));
 
     private static float[][] Embedded(string path, MatValue eeg, int channels, long samples)
     {
         float[] frames = eeg.Field("data")?.Floats() ?? [];
-        if (frames.Length != (double)channels * samples) throw Limits.Damaged(path, $"data has {frames.Length} values, not {channels} channels of {samples} samples");
+        if (frames.Length != (double)channels * samples)
+            throw Limits.Damaged(path, $"data has {frames.Length} values, not {channels} channels of {samples} samples");
         float[][] signals = [.. Enumerable.Range(0, channels).Select(_ => new float[samples])];
-        for (int i = 0; i < frames.Length; i++) signals[i % channels][i / channels] = frames[i];
+        for (int i = 0; i < frames.Length; i++)
+            signals[i % channels][i / channels] = frames[i];
         return signals;
     }
 
     /// <summary>Latencies count samples from 1, through all epochs.</summary>
     private EegEvent[] Events(double rate)
     {
-        var timed = Elements(eeg.Field("event")).Select(field => new EegEvent(
-            ((field("latency")?.Number ?? double.NaN) - 1) / rate,
-            field("duration")?.Number is { } samples && double.IsFinite(samples) ? samples / rate : 0,
-            TextOf(field("type")))).ToLookup(e => double.IsFinite(e.OnsetSeconds));
-        if (timed[false].Any()) _warnings.Add($"{timed[false].Count()} events have no latency and were left out.");
+        var timed = Elements(eeg.Field("event"))
+            .Select(field => new EegEvent(
+                ((field("latency")?.Number ?? double.NaN) - 1) / rate,
+                field("duration")?.Number is { } samples && double.IsFinite(samples) ? samples / rate : 0,
+                TextOf(field("type"))
+            ))
+            .ToLookup(e => double.IsFinite(e.OnsetSeconds));
+        if (timed[false].Any())
+            _warnings.Add($"{timed[false].Count()} events have no latency and were left out.");
         return [.. timed[true]];
     }
 
@@ -104,10 +151,16 @@ internal sealed class EeglabReader(string path, MatValue eeg)
         };
     }
 
-    private double Required(string name) => eeg.Field(name)?.Number ?? throw Limits.Damaged(path, $"it has no number \"{name}\", so it is not an EEGLAB data set");
+    private double Required(string name) =>
+        eeg.Field(name)?.Number ?? throw Limits.Damaged(path, $"it has no number \"{name}\", so it is not an EEGLAB data set");
 
     private static Func<string, MatValue?>[] Elements(MatValue? array) =>
-        [.. Enumerable.Range(0, array?.StructCount ?? 0).Select(element => new Func<string, MatValue?>(name => array!.Field(name, element)))];
+        [
+            .. Enumerable
+                .Range(0, array?.StructCount ?? 0)
+                .Select(element => new Func<string, MatValue?>(name => array!.Field(name, element))),
+        ];
 
-    private static string TextOf(MatValue? value) => value?.Text?.Trim() ?? (value?.Number is { } number ? Numbers.Write(number) : "");
+    private static string TextOf(MatValue? value) =>
+        value?.Text?.Trim() ?? (value?.Number is { } number ? Numbers.Write(number) : "");
 }

@@ -7,8 +7,14 @@ namespace EegFoundation.Signals.Formats.Eeglab;
 /// <summary>An array in a MAT file of versions 5 to 7: tagged elements for its flags, dimensions, name and data.</summary>
 internal sealed class Mat5Value : MatValue
 {
-    private const int Matrix = 14, Compressed = 15, Utf8 = 16;
-    private const int CellClass = 1, StructClass = 2, CharClass = 4, FirstNumericClass = 6, LastNumericClass = 15;
+    private const int Matrix = 14,
+        Compressed = 15,
+        Utf8 = 16;
+    private const int CellClass = 1,
+        StructClass = 2,
+        CharClass = 4,
+        FirstNumericClass = 6,
+        LastNumericClass = 15;
 
     private readonly Source _source;
     private readonly List<Element> _parts;
@@ -25,35 +31,41 @@ internal sealed class Mat5Value : MatValue
     // A struct's elements follow its flags, dimensions, name, the length of a field name, and the names.
     public override int StructCount => _fields.Value.Length == 0 ? 0 : (_parts.Count - 5) / _fields.Value.Length;
 
-    public override string? Text => _class switch
-    {
-        CharClass when _parts[3].Type is Utf8 or 1 or 2 => TextFile.Decode(_parts[3].Bytes.Span),
-        CharClass => (_source.BigEndian ? Encoding.BigEndianUnicode : Encoding.Unicode).GetString(_parts[3].Bytes.Span),
-        CellClass => new Mat5Value(_source, _parts[3]) is { _class: CharClass } first ? first.Text : null,
-        _ => null,
-    };
+    public override string? Text =>
+        _class switch
+        {
+            CharClass when _parts[3].Type is Utf8 or 1 or 2 => TextFile.Decode(_parts[3].Bytes.Span),
+            CharClass => (_source.BigEndian ? Encoding.BigEndianUnicode : Encoding.Unicode).GetString(_parts[3].Bytes.Span),
+            CellClass => new Mat5Value(_source, _parts[3]) is { _class: CharClass } first ? first.Text : null,
+            _ => null,
+        };
 
-    public override double? Number => Coding is { } coding && _parts[3].Bytes.Length >= coding.Bytes ? coding.Stored(_parts[3].Bytes.Span) : null;
+    public override double? Number =>
+        Coding is { } coding && _parts[3].Bytes.Length >= coding.Bytes ? coding.Stored(_parts[3].Bytes.Span) : null;
 
     private string Name => _parts.Count > 2 ? TextFile.DecodeField(_parts[2].Bytes.Span) : "";
 
     /// <summary>MATLAB stores numbers in the smallest type that holds them, whatever their class.</summary>
-    private SampleCoding? Coding => _class is < FirstNumericClass or > LastNumericClass ? null : new(
-        _parts[3].Type switch
-        {
-            1 => SampleType.Int8,
-            2 => SampleType.UInt8,
-            3 => SampleType.Int16,
-            4 => SampleType.UInt16,
-            5 => SampleType.Int32,
-            6 => SampleType.UInt32,
-            7 => SampleType.Float32,
-            9 => SampleType.Float64,
-            12 => SampleType.Int64,
-            13 => SampleType.UInt64,
-            var other => throw Limits.Damaged(_source.Path, $"an array has the data type {other}"),
-        },
-        BigEndian: _source.BigEndian);
+    private SampleCoding? Coding =>
+        _class is < FirstNumericClass or > LastNumericClass
+            ? null
+            : new(
+                _parts[3].Type switch
+                {
+                    1 => SampleType.Int8,
+                    2 => SampleType.UInt8,
+                    3 => SampleType.Int16,
+                    4 => SampleType.UInt16,
+                    5 => SampleType.Int32,
+                    6 => SampleType.UInt32,
+                    7 => SampleType.Float32,
+                    9 => SampleType.Float64,
+                    12 => SampleType.Int64,
+                    13 => SampleType.UInt64,
+                    var other => throw Limits.Damaged(_source.Path, $"an array has the data type {other}"),
+                },
+                BigEndian: _source.BigEndian
+            );
 
     public static MatValue Open(string path, bool bigEndian)
     {
@@ -61,11 +73,16 @@ internal sealed class Mat5Value : MatValue
             throw new EegDataException($"{path} is over {Limits.DecompressedBytes} bytes. Save it as two files (.set and .fdt).");
         var source = new Source(path, bigEndian);
         var variables = new Dictionary<string, MatValue>();
-        long budget = Math.Clamp(new FileInfo(path).Length * Limits.CompressionRatio, Limits.SideFileBytes, Limits.DecompressedBytes);
+        long budget = Math.Clamp(
+            new FileInfo(path).Length * Limits.CompressionRatio,
+            Limits.SideFileBytes,
+            Limits.DecompressedBytes
+        );
         foreach (var element in source.Elements(File.ReadAllBytes(path).AsMemory(128)))
         {
             var plain = element.Type == Compressed ? source.Inflate(element.Bytes, ref budget) : element;
-            if (plain.Type == Matrix && new Mat5Value(source, plain) is var value) variables[value.Name] = value;
+            if (plain.Type == Matrix && new Mat5Value(source, plain) is var value)
+                variables[value.Name] = value;
         }
 
         return new Variables(variables);
@@ -78,21 +95,27 @@ internal sealed class Mat5Value : MatValue
 
     public override float[] Floats()
     {
-        if (Coding is not { } coding) return [];
+        if (Coding is not { } coding)
+            return [];
         float[] values = new float[_parts[3].Bytes.Length / coding.Bytes];
         coding.Decode(_parts[3].Bytes.Span, coding.Bytes, values);
         return values;
     }
 
-    private string[] FieldNames() => _class == StructClass && _parts.Count >= 5 && _parts[3].Bytes.Length == 4 && _source.Word(_parts[3].Bytes.Span) is > 0 and <= 1024 and var length
-        ? [.. _parts[4].Bytes.ToArray().Chunk((int)length).Select(name => TextFile.DecodeField(name))]
-        : [];
+    private string[] FieldNames() =>
+        _class == StructClass
+        && _parts.Count >= 5
+        && _parts[3].Bytes.Length == 4
+        && _source.Word(_parts[3].Bytes.Span) is > 0 and <= 1024 and var length
+            ? [.. _parts[4].Bytes.ToArray().Chunk((int)length).Select(name => TextFile.DecodeField(name))]
+            : [];
 
     private readonly record struct Element(int Type, ReadOnlyMemory<byte> Bytes);
 
     private sealed record Source(string Path, bool BigEndian)
     {
-        public uint Word(ReadOnlySpan<byte> bytes) => (uint)new SampleCoding(SampleType.UInt32, BigEndian: BigEndian).Stored(bytes);
+        public uint Word(ReadOnlySpan<byte> bytes) =>
+            (uint)new SampleCoding(SampleType.UInt32, BigEndian: BigEndian).Stored(bytes);
 
         /// <summary>Elements of up to four bytes share a word with their tag; others are padded to eight, unless compressed.</summary>
         public List<Element> Elements(ReadOnlyMemory<byte> bytes)
@@ -102,7 +125,8 @@ internal sealed class Mat5Value : MatValue
             {
                 uint tag = Word(bytes.Span);
                 var (type, start, size) = tag >> 16 != 0 ? (tag & 0xFFFF, 4, tag >> 16) : (tag, 8, Word(bytes.Span[4..]));
-                if (size > bytes.Length - start) throw Limits.Damaged(Path, $"an element claims {size} bytes where {bytes.Length - start} remain");
+                if (size > bytes.Length - start)
+                    throw Limits.Damaged(Path, $"an element claims {size} bytes where {bytes.Length - start} remain");
                 elements.Add(new((int)type, bytes.Slice(start, (int)size)));
                 bytes = bytes[(int)Math.Min(bytes.Length, type == Compressed ? start + size : (start + size + 7) / 8 * 8)..];
             }
@@ -119,8 +143,16 @@ internal sealed class Mat5Value : MatValue
                 stream.ReadExactly(tag);
 
                 // Deflate cannot shrink data more than about a thousandfold, so a larger claim is false.
-                long size = Word(tag[4..]), allowed = Math.Min(budget, 1040L * compressed.Length);
-                if (size > allowed) throw Limits.Damaged(Path, $"a compressed variable claims {size} bytes, over the {allowed} that its file allows");
+                long size = Word(tag[4..]),
+                    allowed = Math.Min(budget, 1040L * compressed.Length);
+                if (size > allowed)
+                {
+                    throw Limits.Damaged(
+                        Path,
+                        $"a compressed variable claims {size} bytes, over the {allowed} that its file allows"
+                    );
+                }
+
                 budget -= size;
                 byte[] bytes = new byte[size];
                 stream.ReadExactly(bytes);

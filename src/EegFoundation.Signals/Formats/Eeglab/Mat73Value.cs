@@ -11,16 +11,19 @@ internal sealed class Mat73Value(Mat73Value.Source source, IH5Object node) : Mat
 {
     private readonly Dictionary<string, NativeObjectReference1[]> _columns = [];
 
-    public override int StructCount => node is not IH5Group group ? 0
+    public override int StructCount =>
+        node is not IH5Group group ? 0
         : group.Children().FirstOrDefault(IsColumn) is IH5Dataset column ? (int)Count(column)
         : 1;
 
-    public override string? Text => ClassOf(node) switch
-    {
-        "char" => new string([.. Values().Select(code => (char)code)]),
-        "cell" when !IsEmpty && Dereference(References((IH5Dataset)node)[0]) is var first && ClassOf(first) == "char" => new Mat73Value(source, first).Text,
-        _ => null,
-    };
+    public override string? Text =>
+        ClassOf(node) switch
+        {
+            "char" => new string([.. Values().Select(code => (char)code)]),
+            "cell" when !IsEmpty && Dereference(References((IH5Dataset)node)[0]) is var first && ClassOf(first) == "char" =>
+                new Mat73Value(source, first).Text,
+            _ => null,
+        };
 
     public override double? Number => ClassOf(node) != "char" ? Values().Cast<double?>().FirstOrDefault() : null;
 
@@ -42,42 +45,58 @@ internal sealed class Mat73Value(Mat73Value.Source source, IH5Object node) : Mat
 
     public override MatValue? Field(string name, int element = 0)
     {
-        if (_columns.TryGetValue(name, out var references)) return new Mat73Value(source, Dereference(references[element]));
-        if (node is not IH5Group group || !group.LinkExists(name)) return null;
+        if (_columns.TryGetValue(name, out var references))
+            return new Mat73Value(source, Dereference(references[element]));
+        if (node is not IH5Group group || !group.LinkExists(name))
+            return null;
         var child = group.Get(name);
-        if (!IsColumn(child)) return new Mat73Value(source, child);
+        if (!IsColumn(child))
+            return new Mat73Value(source, child);
         _columns[name] = References((IH5Dataset)child);
         return Field(name, element);
     }
 
     public override float[] Floats() => [.. Values().Select(value => (float)value)];
 
-    private static bool IsColumn(IH5Object child) => child is IH5Dataset { Type.Class: H5DataTypeClass.Reference } && ClassOf(child) is null;
+    private static bool IsColumn(IH5Object child) =>
+        child is IH5Dataset { Type.Class: H5DataTypeClass.Reference } && ClassOf(child) is null;
 
-    private static string? ClassOf(IH5Object node) => node.AttributeExists("MATLAB_class") ? node.Attribute("MATLAB_class").Read<string>() : null;
+    private static string? ClassOf(IH5Object node) =>
+        node.AttributeExists("MATLAB_class") ? node.Attribute("MATLAB_class").Read<string>() : null;
 
     private IEnumerable<double> Values()
     {
-        if (IsEmpty || node is not IH5Dataset { Type: { Class: H5DataTypeClass.FloatingPoint or H5DataTypeClass.FixedPoint } type } dataset) return [];
-        var coding = new SampleCoding((type.Class == H5DataTypeClass.FloatingPoint ? null : (bool?)type.FixedPoint.IsSigned, type.Size) switch
+        if (
+            IsEmpty
+            || node
+                is not IH5Dataset { Type: { Class: H5DataTypeClass.FloatingPoint or H5DataTypeClass.FixedPoint } type } dataset
+        )
         {
-            (null, 4) => SampleType.Float32,
-            (null, 8) => SampleType.Float64,
-            (true, 1) => SampleType.Int8,
-            (false, 1) => SampleType.UInt8,
-            (true, 2) => SampleType.Int16,
-            (false, 2) => SampleType.UInt16,
-            (true, 4) => SampleType.Int32,
-            (false, 4) => SampleType.UInt32,
-            (_, 8) => SampleType.Int64,
-            _ => throw Limits.Damaged(source.Path, $"{node.Name} has numbers of {type.Size} bytes"),
-        });
+            return [];
+        }
+
+        var coding = new SampleCoding(
+            (type.Class == H5DataTypeClass.FloatingPoint ? null : (bool?)type.FixedPoint.IsSigned, type.Size) switch
+            {
+                (null, 4) => SampleType.Float32,
+                (null, 8) => SampleType.Float64,
+                (true, 1) => SampleType.Int8,
+                (false, 1) => SampleType.UInt8,
+                (true, 2) => SampleType.Int16,
+                (false, 2) => SampleType.UInt16,
+                (true, 4) => SampleType.Int32,
+                (false, 4) => SampleType.UInt32,
+                (_, 8) => SampleType.Int64,
+                _ => throw Limits.Damaged(source.Path, $"{node.Name} has numbers of {type.Size} bytes"),
+            }
+        );
         int count = (int)Count(dataset);
         byte[] bytes = dataset.Read<byte[]>();
         return Enumerable.Range(0, count).Select(i => coding.Stored(bytes.AsSpan(i * coding.Bytes)));
     }
 
-    private NativeObjectReference1[] References(IH5Dataset dataset) => Count(dataset) > 0 ? dataset.Read<NativeObjectReference1[]>() : [];
+    private NativeObjectReference1[] References(IH5Dataset dataset) =>
+        Count(dataset) > 0 ? dataset.Read<NativeObjectReference1[]>() : [];
 
     private IH5Object Dereference(NativeObjectReference1 reference) => source.Find(reference);
 
@@ -87,7 +106,10 @@ internal sealed class Mat73Value(Mat73Value.Source source, IH5Object node) : Mat
         double count = dataset.Space.Dimensions.Aggregate(1.0, (product, size) => product * size);
         return count * dataset.Type.Size <= source.Budget
             ? (long)count
-            : throw Limits.Damaged(source.Path, $"{dataset.Name} claims {count * dataset.Type.Size} bytes, over the {source.Budget} that its file allows");
+            : throw Limits.Damaged(
+                source.Path,
+                $"{dataset.Name} claims {count * dataset.Type.Size} bytes, over the {source.Budget} that its file allows"
+            );
     }
 
     internal sealed class Source(string path, NativeFile file)
@@ -98,7 +120,8 @@ internal sealed class Mat73Value(Mat73Value.Source source, IH5Object node) : Mat
 
         public string Path => path;
 
-        public long Budget { get; } = Math.Clamp(new FileInfo(path).Length * Limits.CompressionRatio, Limits.SideFileBytes, Limits.DecompressedBytes);
+        public long Budget { get; } =
+            Math.Clamp(new FileInfo(path).Length * Limits.CompressionRatio, Limits.SideFileBytes, Limits.DecompressedBytes);
 
         /// <summary>
         /// PureHDF searches the whole file for each reference, which takes minutes for a few thousand events. So the objects are

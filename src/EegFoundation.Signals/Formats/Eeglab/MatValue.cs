@@ -22,7 +22,8 @@ internal abstract class MatValue
     public static T Read<T>(string path, Func<MatValue, T> read)
     {
         byte[] header = new byte[128];
-        using (var file = File.OpenRead(path)) file.ReadAtLeast(header, header.Length, throwOnEndOfStream: false);
+        using (var file = File.OpenRead(path))
+            file.ReadAtLeast(header, header.Length, throwOnEndOfStream: false);
         return header.AsSpan(124) switch
         {
             [0, 1, (byte)'I', (byte)'M'] => read(Mat5Value.Open(path, bigEndian: false)),

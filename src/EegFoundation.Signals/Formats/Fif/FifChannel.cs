@@ -14,17 +14,27 @@ internal sealed class FifChannel(byte[] record, string? longName)
 
     public double Gain => (double)Float(12) * Float(16);
 
-    public ChannelKind Kind => Int(8) switch
-    {
-        2 => ChannelKind.Eeg,
-        3 => ChannelKind.Trigger,
-        202 => ChannelKind.Eog,
-        302 => ChannelKind.Emg,
-        402 => ChannelKind.Ecg,
-        _ => ChannelKind.Other,
-    };
+    public ChannelKind Kind =>
+        Int(8) switch
+        {
+            2 => ChannelKind.Eeg,
+            3 => ChannelKind.Trigger,
+            202 => ChannelKind.Eog,
+            302 => ChannelKind.Emg,
+            402 => ChannelKind.Ecg,
+            _ => ChannelKind.Other,
+        };
 
-    public string? Unit => Kind == ChannelKind.Trigger ? Signal.Code : Int(72) switch { 107 => "V", 112 => "T", 201 => "T/m", _ => null };
+    public string? Unit =>
+        Kind == ChannelKind.Trigger
+            ? Signal.Code
+            : Int(72) switch
+            {
+                107 => "V",
+                112 => "T",
+                201 => "T/m",
+                _ => null,
+            };
 
     public FilePoint Point => FilePoint.Cartesian(Name, Float(24), Float(28), Float(32));
 
@@ -33,7 +43,17 @@ internal sealed class FifChannel(byte[] record, string? longName)
     {
         float Axis(int i) => BinaryPrimitives.ReadSingleBigEndian(point.AsSpan(8 + 4 * i));
         return point is [0, 0, 0, 1, 0, 0, 0, >= 1 and <= 3 and var which, ..] && point.Length == 20
-            ? FilePoint.Cartesian(which switch { 1 => "LPA", 2 => "Nasion", _ => "RPA" }, Axis(0), Axis(1), Axis(2))
+            ? FilePoint.Cartesian(
+                which switch
+                {
+                    1 => "LPA",
+                    2 => "Nasion",
+                    _ => "RPA",
+                },
+                Axis(0),
+                Axis(1),
+                Axis(2)
+            )
             : null;
     }
 

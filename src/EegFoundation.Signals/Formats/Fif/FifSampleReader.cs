@@ -12,7 +12,8 @@ internal sealed class FifSampleReader(FifBuffer[] buffers, long[] firstSamples, 
 
     public void Read(int signal, long start, Span<float> destination)
     {
-        if (destination.IsEmpty) return;
+        if (destination.IsEmpty)
+            return;
         int last = IndexOf(start + destination.Length - 1);
         for (int index = IndexOf(start); index <= last; index++)
         {
@@ -27,10 +28,15 @@ internal sealed class FifSampleReader(FifBuffer[] buffers, long[] firstSamples, 
                 // Reading on to the last buffer that is wanted keeps the whole stretch for the next signal.
                 var coding = new SampleCoding(buffer.Type, gains[signal], BigEndian: true);
                 int frame = gains.Length * coding.Bytes;
-                long from = buffer.FirstByte + (start - buffer.FirstSample) * frame, to = from + (long)count * frame;
+                long from = buffer.FirstByte + (start - buffer.FirstSample) * frame,
+                    to = from + (long)count * frame;
                 long wanted = buffers[last].File == buffer.File ? EndOf(buffers[last], start + destination.Length) : to;
                 var file = _files.TryGetValue(buffer.File, out var open) ? open : _files[buffer.File] = new(buffer.File);
-                coding.Decode(file.Read(from, wanted - from <= FileWindow.MostBytes ? wanted : to)[(signal * coding.Bytes)..], frame, destination[..count]);
+                coding.Decode(
+                    file.Read(from, wanted - from <= FileWindow.MostBytes ? wanted : to)[(signal * coding.Bytes)..],
+                    frame,
+                    destination[..count]
+                );
             }
 
             destination = destination[count..];
@@ -40,10 +46,12 @@ internal sealed class FifSampleReader(FifBuffer[] buffers, long[] firstSamples, 
 
     public void Dispose()
     {
-        foreach (var file in _files.Values) file.Dispose();
+        foreach (var file in _files.Values)
+            file.Dispose();
     }
 
-    private long EndOf(FifBuffer buffer, long endSample) => buffer.FirstByte + (endSample - buffer.FirstSample) * gains.Length * new SampleCoding(buffer.Type).Bytes;
+    private long EndOf(FifBuffer buffer, long endSample) =>
+        buffer.FirstByte + (endSample - buffer.FirstSample) * gains.Length * new SampleCoding(buffer.Type).Bytes;
 
     private int IndexOf(long sample) => Array.BinarySearch(firstSamples, sample) is var index && index >= 0 ? index : ~index - 1;
 }

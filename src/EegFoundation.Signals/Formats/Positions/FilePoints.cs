@@ -14,12 +14,19 @@ internal sealed record FilePoint(string Label, double[] Values, HeadPosition Poi
     public static FilePoint Spherical(string label, double radius, double thetaDegrees, double phiDegrees)
     {
         var ((sinTheta, cosTheta), (sinPhi, cosPhi)) = (double.SinCosPi(thetaDegrees / 180), double.SinCosPi(phiDegrees / 180));
-        return new(label, [radius, thetaDegrees, phiDegrees], new(radius * sinTheta * cosPhi, radius * sinTheta * sinPhi, radius * cosTheta));
+        return new(
+            label,
+            [radius, thetaDegrees, phiDegrees],
+            new(radius * sinTheta * cosPhi, radius * sinTheta * sinPhi, radius * cosTheta)
+        );
     }
 
     /// <summary>EEGLAB's polar form: an angle clockwise from the nose, and a radius of 0.5 at the head's equator.</summary>
     public static FilePoint Polar(string label, double thetaDegrees, double radius) =>
-        Spherical(label, 1, 180 * radius, 90 - thetaDegrees) with { Values = [thetaDegrees, radius] };
+        Spherical(label, 1, 180 * radius, 90 - thetaDegrees) with
+        {
+            Values = [thetaDegrees, radius],
+        };
 
     /// <summary>Files write zeros or NaN for a channel without a position.</summary>
     public bool IsGiven => Point.DistanceTo(default) is > 0 and < double.PositiveInfinity;

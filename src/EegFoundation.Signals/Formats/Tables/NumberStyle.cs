@@ -19,17 +19,26 @@ internal sealed partial class NumberStyle(char decimalMark)
         string[] marked = [.. cells.Where(cell => LooksNumeric(cell) && cell.AsSpan().ContainsAny('.', ','))];
         char LastMark(string cell) => cell[cell.AsSpan().LastIndexOfAny('.', ',')];
         string? telling = marked.FirstOrDefault(cell => !Grouped().IsMatch(cell) || (cell.Contains('.') && cell.Contains(',')));
-        return telling is null && ofTable is not null ? ofTable : new((telling ?? marked.FirstOrDefault(cell => cell.Count(c => c is '.' or ',') == 1)) is { } example ? LastMark(example) : '.');
+        return telling is null && ofTable is not null
+            ? ofTable
+            : new(
+                (telling ?? marked.FirstOrDefault(cell => cell.Count(c => c is '.' or ',') == 1)) is { } example
+                    ? LastMark(example)
+                    : '.'
+            );
     }
 
     /// <summary>NaN for an empty or missing cell; null for one that is no number in this style.</summary>
     public double? Parse(ReadOnlySpan<char> cell)
     {
-        if (double.TryParse(cell, NumberStyles.Float, _format, out double value)) return value;
-        if (IsMissing(cell)) return double.NaN;
+        if (double.TryParse(cell, NumberStyles.Float, _format, out double value))
+            return value;
+        if (IsMissing(cell))
+            return double.NaN;
 
         string[] parts = cell.ToString().Replace('\u2212', '-').Split(decimalMark, 2);
-        if (Grouped().IsMatch(parts[0])) parts[0] = string.Concat(parts[0].Where(c => c == '-' || char.IsAsciiDigit(c)));
+        if (Grouped().IsMatch(parts[0]))
+            parts[0] = string.Concat(parts[0].Where(c => c == '-' || char.IsAsciiDigit(c)));
         return double.TryParse(string.Join(decimalMark, parts), NumberStyles.Float, _format, out value) ? value : null;
     }
 

@@ -7,7 +7,13 @@ namespace EegFoundation.Signals.Formats.Tables;
 internal sealed class TableRows
 {
     private static readonly string[] DateFormats =
-        ["yyyy-MM-dd HH:mm:ss.FFFFFFFK", "yyyy-MM-ddTHH:mm:ss.FFFFFFFK", "yyyy/MM/dd HH:mm:ss.FFFFFFF", "dd.MM.yyyy HH:mm:ss.FFFFFFF", "H:mm:ss.FFFFFFF"];
+    [
+        "yyyy-MM-dd HH:mm:ss.FFFFFFFK",
+        "yyyy-MM-ddTHH:mm:ss.FFFFFFFK",
+        "yyyy/MM/dd HH:mm:ss.FFFFFFF",
+        "dd.MM.yyyy HH:mm:ss.FFFFFFF",
+        "H:mm:ss.FFFFFFF",
+    ];
 
     private readonly string _path;
     private readonly TableLayout _layout;
@@ -23,18 +29,26 @@ internal sealed class TableRows
         (_previousMarkers, _runs) = ([.. columns.Markers.Select(_ => "")], new int[columns.Markers.Length]);
 
         using var text = TextFile.Open(path);
-        for (int i = 0; i < layout.LinesBeforeRows; i++) text.ReadLine();
-        using var reader = Sep.New(layout.Separator).Reader(o => o with { HasHeader = false, Unescape = true, Trim = SepTrim.All, DisableColCountCheck = true }).From(layout.Separator == ' ' ? new SingleSpaces(text) : text);
-        int line = layout.LinesBeforeRows, needed = columns.Signals.Max(signal => signal.Column) + 1;
+        for (int i = 0; i < layout.LinesBeforeRows; i++)
+            text.ReadLine();
+        using var reader = Sep.New(layout.Separator)
+            .Reader(o => o with { HasHeader = false, Unescape = true, Trim = SepTrim.All, DisableColCountCheck = true })
+            .From(layout.Separator == ' ' ? new SingleSpaces(text) : text);
+        int line = layout.LinesBeforeRows,
+            needed = columns.Signals.Max(signal => signal.Column) + 1;
         try
         {
             foreach (var row in reader)
             {
                 line++;
-                if (row.Span.Trim($"{layout.Separator} \"\x1A").IsEmpty || TableLayout.IsComment(row.Span)) continue;
-                if (ShortLastLine is { } earlier) throw Limits.Damaged(path, $"line {earlier} has fewer than the {needed} cells that its header needs");
-                if (row.ColCount < needed) ShortLastLine = line;
-                else Add(row, line);
+                if (row.Span.Trim($"{layout.Separator} \"\x1A").IsEmpty || TableLayout.IsComment(row.Span))
+                    continue;
+                if (ShortLastLine is { } earlier)
+                    throw Limits.Damaged(path, $"line {earlier} has fewer than the {needed} cells that its header needs");
+                if (row.ColCount < needed)
+                    ShortLastLine = line;
+                else
+                    Add(row, line);
             }
         }
         catch (Exception error) when (error is NotSupportedException or InvalidDataException)
@@ -63,17 +77,23 @@ internal sealed class TableRows
     {
         for (int column = _layout.Header.Length; column < row.ColCount; column++)
         {
-            if (!row[column].Span.IsEmpty) throw Limits.Damaged(_path, $"line {line} has {row.ColCount} cells, but its header has {_layout.Header.Length}");
+            if (!row[column].Span.IsEmpty)
+                throw Limits.Damaged(_path, $"line {line} has {row.ColCount} cells, but its header has {_layout.Header.Length}");
         }
 
         // Mind Monitor writes an event as a row of its own, without samples.
         bool hasValues = false;
-        foreach (var signal in _columns.Signals) hasValues |= !row[signal.Column].Span.IsEmpty;
-        if (AddMarkers(row, isSample: hasValues) && !hasValues) return;
+        foreach (var signal in _columns.Signals)
+            hasValues |= !row[signal.Column].Span.IsEmpty;
+        if (AddMarkers(row, isSample: hasValues) && !hasValues)
+            return;
 
-        foreach (var (index, signal) in _columns.Signals.Index()) _signals[index].Add((float)Number(row[signal.Column].Span, signal.Column, line));
-        if (_columns.Counter is { } counter) Counts.Add(Number(Cell(row, counter), counter, line));
-        if (_columns.Time is { } time) Times.Add(Time(Cell(row, time), time, line));
+        foreach (var (index, signal) in _columns.Signals.Index())
+            _signals[index].Add((float)Number(row[signal.Column].Span, signal.Column, line));
+        if (_columns.Counter is { } counter)
+            Counts.Add(Number(Cell(row, counter), counter, line));
+        if (_columns.Time is { } time)
+            Times.Add(Time(Cell(row, time), time, line));
     }
 
     private bool AddMarkers(SepReader.Row row, bool isSample)
@@ -82,7 +102,10 @@ internal sealed class TableRows
         foreach (var (index, column) in _columns.Markers.Index())
         {
             var cell = Cell(row, column);
-            string text = _layout.Styles[column].Parse(cell) is not { } code ? cell.ToString() : code is 0 or double.NaN ? "" : Numbers.Write(code);
+            string text =
+                _layout.Styles[column].Parse(cell) is not { } code ? cell.ToString()
+                : code is 0 or double.NaN ? ""
+                : Numbers.Write(code);
             if (text.Length > 0 && text == _previousMarkers[index] && isSample)
             {
                 Markers[_runs[index]] = Markers[_runs[index]] with { Length = Count + 1 - Markers[_runs[index]].Sample };
@@ -102,10 +125,26 @@ internal sealed class TableRows
 
     private double Time(ReadOnlySpan<char> cell, int column, int line)
     {
-        if (FirstDate is null && _layout.Styles[column].Parse(cell) is { } number && Math.Abs(number) < 1e20) return number;
+        if (FirstDate is null && _layout.Styles[column].Parse(cell) is { } number && Math.Abs(number) < 1e20)
+            return number;
         const DateTimeStyles Styles = DateTimeStyles.AdjustToUniversal | DateTimeStyles.NoCurrentDateDefault;
-        if ((FirstDate is null && Times.Count > 0) || !DateTime.TryParseExact(cell.ToString().Replace(',', '.'), DateFormats, CultureInfo.InvariantCulture, Styles, out var date))
-            throw Limits.Damaged(_path, $"line {line} has \"{cell.ToString()}\" in \"{_layout.Header[column]}\", not seconds or a time like 2024-01-31 12:00:00.004");
+        if (
+            (FirstDate is null && Times.Count > 0)
+            || !DateTime.TryParseExact(
+                cell.ToString().Replace(',', '.'),
+                DateFormats,
+                CultureInfo.InvariantCulture,
+                Styles,
+                out var date
+            )
+        )
+        {
+            throw Limits.Damaged(
+                _path,
+                $"line {line} has \"{cell.ToString()}\" in \"{_layout.Header[column]}\", not seconds or a time like 2024-01-31 12:00:00.004"
+            );
+        }
+
         FirstDate ??= date;
 
         // A time of day that has no date wraps round at midnight.
@@ -113,8 +152,12 @@ internal sealed class TableRows
         return date.Year == 1 && Times.Count > 0 ? seconds + 86_400 * Math.Round((Times[^1] - seconds) / 86_400) : seconds;
     }
 
-    private double Number(ReadOnlySpan<char> cell, int column, int line) => _layout.Styles[column].Parse(cell)
-        ?? throw Limits.Damaged(_path, $"line {line} has \"{cell.ToString()}\" in column {column + 1} (\"{_layout.Header[column]}\"), which is not a number like the others");
+    private double Number(ReadOnlySpan<char> cell, int column, int line) =>
+        _layout.Styles[column].Parse(cell)
+        ?? throw Limits.Damaged(
+            _path,
+            $"line {line} has \"{cell.ToString()}\" in column {column + 1} (\"{_layout.Header[column]}\"), which is not a number like the others"
+        );
 
     private static ReadOnlySpan<char> Cell(SepReader.Row row, int column) => column < row.ColCount ? row[column].Span : [];
 
@@ -126,7 +169,8 @@ internal sealed class TableRows
         public override int Read()
         {
             int next = text.Read();
-            while (next == ' ' && char.IsWhiteSpace(_previous)) next = text.Read();
+            while (next == ' ' && char.IsWhiteSpace(_previous))
+                next = text.Read();
             _previous = (char)next;
             return next;
         }

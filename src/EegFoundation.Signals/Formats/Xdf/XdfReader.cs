@@ -10,7 +10,9 @@ namespace EegFoundation.Signals.Formats.Xdf;
 /// </summary>
 internal static class XdfReader
 {
-    private const int StreamHeader = 2, Samples = 3, ClockOffset = 4;
+    private const int StreamHeader = 2,
+        Samples = 3,
+        ClockOffset = 4;
     private const int MostStreams = 256;
 
     public static RecordingContent Read(string path, ReadOptions options)
@@ -18,9 +20,18 @@ internal static class XdfReader
         var warnings = new List<string>();
         var streams = Parse(path, warnings);
         var regular = streams.Where(stream => stream is { IsText: false, Rate: > 0, Times.Count: > 0 }).ToArray();
-        var eeg = regular.Where(stream => options.Stream is null ? stream.Type.Equals("EEG", StringComparison.OrdinalIgnoreCase) : stream.Name == options.Stream).ToArray();
-        var main = eeg.FirstOrDefault() ?? (options.Stream is null ? regular.FirstOrDefault() : null) ?? throw new EegDataException(
-            $"{path} has no stream{(options.Stream is null ? "" : $" \"{options.Stream}\"")} with samples at a regular rate. Its streams are {Wording.Some(streams.Select(s => s.Name))}.");
+        var eeg = regular
+            .Where(stream =>
+                options.Stream is null
+                    ? stream.Type.Equals("EEG", StringComparison.OrdinalIgnoreCase)
+                    : stream.Name == options.Stream
+            )
+            .ToArray();
+        var main = eeg.FirstOrDefault()
+            ?? (options.Stream is null ? regular.FirstOrDefault() : null)
+            ?? throw new EegDataException(
+                $"{path} has no stream{(options.Stream is null ? "" : $" \"{options.Stream}\"")} with samples at a regular rate. Its streams are {Wording.Some(streams.Select(s => s.Name))}."
+            );
         if (options.Stream is null && (eeg.Length == 0 ? regular.Length : eeg.Length) > 1)
             warnings.Add($"Several streams could be the EEG; \"{main.Name}\" was taken. Name another with --stream.");
 
@@ -28,15 +39,27 @@ internal static class XdfReader
         var clock = new SampleTimes(times);
         var segments = clock.Segments(main.Rate);
         if (Math.Abs(clock.Period * main.Rate - 1) > 0.01 + clock.Uncertainty)
-            warnings.Add(FormattableString.Invariant($"\"{main.Name}\" claims {main.Rate} Hz, but its timestamps give {1 / clock.Period:0.##} Hz. Events were aligned by the timestamps."));
+        {
+            warnings.Add(
+                FormattableString.Invariant(
+                    $"\"{main.Name}\" claims {main.Rate} Hz, but its timestamps give {1 / clock.Period:0.##} Hz. Events were aligned by the timestamps."
+                )
+            );
+        }
 
-        IEnumerable<EegEvent> Events(XdfStream stream, Func<int, string> text) => XdfClock.Synchronise(stream).Select((time, i) => new EegEvent(time - times[0], 0, text(i)));
-        return new([.. streams.Where(s => !s.IsText).SelectMany(s => Describe(s, s == main))], segments, Opener(Path.GetFullPath(path), streams))
+        IEnumerable<EegEvent> Events(XdfStream stream, Func<int, string> text) =>
+            XdfClock.Synchronise(stream).Select((time, i) => new EegEvent(time - times[0], 0, text(i)));
+        return new(
+            [.. streams.Where(s => !s.IsText).SelectMany(s => Describe(s, s == main))],
+            segments,
+            Opener(Path.GetFullPath(path), streams)
+        )
         {
             Annotations = [.. streams.Where(s => s.IsText).SelectMany(s => Events(s, i => s.Texts[i]))],
             OtherTriggers =
             [
-                .. streams.Where(s => s is { IsText: false, Rate: 0 } && s.Type.Contains("marker", StringComparison.OrdinalIgnoreCase))
+                .. streams
+                    .Where(s => s is { IsText: false, Rate: 0 } && s.Type.Contains("marker", StringComparison.OrdinalIgnoreCase))
                     .SelectMany(s => Events(s, i => Numbers.Write(s.Values[i * s.ChannelCount]))),
             ],
             OntoSampleClock = clock.OntoGrid(segments, main.Rate),
@@ -46,14 +69,17 @@ internal static class XdfReader
     }
 
     private static Func<ISampleReader> Opener(string path, List<XdfStream> streams) =>
-        MemorySampleReader.Reloading(path, [.. streams.SelectMany(stream => stream.Signals())], () => [.. Parse(path, []).SelectMany(stream => stream.Signals())]);
+        MemorySampleReader.Reloading(path, [.. streams.SelectMany(stream => stream.Signals())], () =>
+            [.. Parse(path, []).SelectMany(stream => stream.Signals())]
+        );
 
     private static IEnumerable<Signal> Describe(XdfStream stream, bool isMain) =>
         from c in Enumerable.Range(0, stream.ChannelCount)
         let channel = stream.Channels.ElementAtOrDefault(c)
         select new Signal(channel.Text("label") ?? "", channel.Text("unit"), stream.Rate, stream.Times.Count)
         {
-            Kind = StatedKinds.Parse(channel.Text("type")) ?? (StatedKinds.Parse(stream.Type) == ChannelKind.Eeg ? ChannelKind.Eeg : null),
+            Kind = StatedKinds.Parse(channel.Text("type"))
+                ?? (StatedKinds.Parse(stream.Type) == ChannelKind.Eeg ? ChannelKind.Eeg : null),
             Stream = stream.Name,
             Unusable = isMain ? null : $"in another stream, \"{stream.Name}\"",
         };
@@ -68,19 +94,23 @@ internal static class XdfReader
     private static List<XdfStream> Parse(string path, List<string> warnings)
     {
         using var file = new BinaryReader(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 1 << 16));
-        if (!file.ReadBytes(4).AsSpan().SequenceEqual("XDF:"u8)) throw Limits.Damaged(path, $"it does not begin like an XDF file");
+        if (!file.ReadBytes(4).AsSpan().SequenceEqual("XDF:"u8))
+            throw Limits.Damaged(path, $"it does not begin like an XDF file");
         var streams = new SortedDictionary<uint, XdfStream>();
         long size = file.BaseStream.Length;
         for (long at; (at = file.BaseStream.Position) < size;)
         {
             try
             {
-                long length = XdfStream.ReadLength(file), present = Math.Min(Math.Min(length, int.MaxValue / 2), size - file.BaseStream.Position);
+                long length = XdfStream.ReadLength(file),
+                    present = Math.Min(Math.Min(length, int.MaxValue / 2), size - file.BaseStream.Position);
                 ReadChunk(file.ReadBytes((int)present), streams, path, isWhole: present == length);
             }
             catch (Exception error) when (error is InvalidDataException or EndOfStreamException)
             {
-                warnings.Add($"The chunk at byte {at} of {size} is {(error is InvalidDataException ? $"damaged ({error.Message})" : "cut short")}. What came before it was read.");
+                warnings.Add(
+                    $"The chunk at byte {at} of {size} is {(error is InvalidDataException ? $"damaged ({error.Message})" : "cut short")}. What came before it was read."
+                );
                 break;
             }
         }
@@ -97,13 +127,24 @@ internal static class XdfReader
 
         if (tag == StreamHeader && isWhole)
         {
-            if (!streams.TryAdd(id, new(SafeXml.Parse(TextFile.Decode(bytes.AsSpan(6)).TrimEnd('\0'), path), path))) throw new InvalidDataException($"a second header of the stream {id}");
+            if (!streams.TryAdd(id, new(SafeXml.Parse(TextFile.Decode(bytes.AsSpan(6)).TrimEnd('\0'), path), path)))
+                throw new InvalidDataException($"a second header of the stream {id}");
             if (streams.Count > MostStreams || streams.Values.Sum(stream => stream.ChannelCount) > Limits.Channels)
                 throw Limits.Damaged(path, $"it has over {MostStreams} streams or {Limits.Channels} channels");
         }
 
-        if (tag == Samples) Stream().AddSamples(chunk);
-        if (tag == ClockOffset && (chunk.ReadDouble(), chunk.ReadDouble()) is var (time, offset) && Math.Abs(time) + Math.Abs(offset) < 1e15) Stream().ClockOffsets.Add((time, offset));
-        if (!isWhole) throw new EndOfStreamException();
+        if (tag == Samples)
+            Stream().AddSamples(chunk);
+        if (
+            tag == ClockOffset
+            && (chunk.ReadDouble(), chunk.ReadDouble()) is var (time, offset)
+            && Math.Abs(time) + Math.Abs(offset) < 1e15
+        )
+        {
+            Stream().ClockOffsets.Add((time, offset));
+        }
+
+        if (!isWhole)
+            throw new EndOfStreamException();
     }
 }

@@ -11,8 +11,15 @@ internal sealed class XdfStream
     public XdfStream(XElement info, string path)
     {
         (Name, Type) = (info.Text("name") ?? "", info.Text("type") ?? "");
-        int count = Limits.ChannelCount(path, $"channel_count of the stream \"{Name}\"", Numbers.Parse(info.Text("channel_count")) ?? 0);
-        Rate = Numbers.Parse(info.Text("nominal_srate")) is var rate && rate == 0 ? 0 : Limits.Rate(path, $"nominal_srate of the stream \"{Name}\"", rate ?? double.NaN);
+        int count = Limits.ChannelCount(
+            path,
+            $"channel_count of the stream \"{Name}\"",
+            Numbers.Parse(info.Text("channel_count")) ?? 0
+        );
+        Rate =
+            Numbers.Parse(info.Text("nominal_srate")) is var rate && rate == 0
+                ? 0
+                : Limits.Rate(path, $"nominal_srate of the stream \"{Name}\"", rate ?? double.NaN);
         Channels = [.. info.Child("desc").Child("channels").Children("channel")];
         ChannelCount = count;
         _coding = info.Text("channel_format") switch
@@ -50,25 +57,31 @@ internal sealed class XdfStream
     public List<(double Time, double Offset)> ClockOffsets { get; } = [];
 
     /// <summary>A length is one byte that says 1, 4 or 8, and then a number of that many bytes.</summary>
-    public static long ReadLength(BinaryReader reader) => reader.ReadByte() switch
-    {
-        1 => reader.ReadByte(),
-        4 => reader.ReadUInt32(),
-        8 => reader.ReadInt64() is >= 0 and var length ? length : throw new InvalidDataException("a negative length"),
-        var other => throw new InvalidDataException($"a length of {other} bytes"),
-    };
+    public static long ReadLength(BinaryReader reader) =>
+        reader.ReadByte() switch
+        {
+            1 => reader.ReadByte(),
+            4 => reader.ReadUInt32(),
+            8 => reader.ReadInt64() is >= 0 and var length ? length : throw new InvalidDataException("a negative length"),
+            var other => throw new InvalidDataException($"a length of {other} bytes"),
+        };
 
     /// <summary>Adds a chunk's samples, each once it is whole. A sample without a timestamp follows the one before at the nominal rate.</summary>
     public void AddSamples(BinaryReader chunk)
     {
-        byte[] Take(long bytes) => bytes <= chunk.BaseStream.Length - chunk.BaseStream.Position ? chunk.ReadBytes((int)bytes) : throw new EndOfStreamException();
+        byte[] Take(long bytes) =>
+            bytes <= chunk.BaseStream.Length - chunk.BaseStream.Position
+                ? chunk.ReadBytes((int)bytes)
+                : throw new EndOfStreamException();
         float[] frame = new float[ChannelCount];
         for (long left = ReadLength(chunk); left > 0; left--)
         {
             double time = chunk.ReadByte() switch
             {
                 0 => Times.LastOrDefault() + (Rate > 0 ? 1 / Rate : 0),
-                8 => chunk.ReadDouble() is var stamp && Math.Abs(stamp) < 1e15 ? stamp : throw new InvalidDataException($"the timestamp {stamp}"),
+                8 => chunk.ReadDouble() is var stamp && Math.Abs(stamp) < 1e15
+                    ? stamp
+                    : throw new InvalidDataException($"the timestamp {stamp}"),
                 var other => throw new InvalidDataException($"a timestamp of {other} bytes"),
             };
             if (_coding is { } coding)
@@ -86,5 +99,12 @@ internal sealed class XdfStream
     }
 
     public float[][] Signals() =>
-        IsText ? [] : [.. Enumerable.Range(0, ChannelCount).Select(c => Enumerable.Range(0, Times.Count).Select(i => Values[i * ChannelCount + c]).ToArray())];
+        IsText
+            ? []
+            :
+            [
+                .. Enumerable
+                    .Range(0, ChannelCount)
+                    .Select(c => Enumerable.Range(0, Times.Count).Select(i => Values[i * ChannelCount + c]).ToArray()),
+            ];
 }

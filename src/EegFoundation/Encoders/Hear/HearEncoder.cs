@@ -12,13 +12,19 @@ namespace EegFoundation.Encoders.Hear;
 /// </summary>
 public sealed class HearEncoder : EegEncoder
 {
-    [ComponentName(Name = "patch_embed")] private readonly TemporalPatchEncoder _patchEncoder;
-    [ComponentName(Name = "band_embed")] private readonly BandPowerEncoder? _bandEncoder;
-    [ComponentName(Name = "transformer")] private readonly HearTransformer _transformer;
+    [ComponentName(Name = "patch_embed")]
+    private readonly TemporalPatchEncoder _patchEncoder;
+
+    [ComponentName(Name = "band_embed")]
+    private readonly BandPowerEncoder? _bandEncoder;
+
+    [ComponentName(Name = "transformer")]
+    private readonly HearTransformer _transformer;
     private readonly HearOptions _options;
 
     /// <summary>Creates the encoder with weights drawn from libtorch's global generator.</summary>
-    public HearEncoder(HearOptions options) : base(options)
+    public HearEncoder(HearOptions options)
+        : base(options)
     {
         options.Validate();
         (_options, _patchEncoder, _transformer) = (options, new(options.PatchSamples, options.Width), new(options));
@@ -49,12 +55,13 @@ public sealed class HearEncoder : EegEncoder
     public override int CountTokens(int channels, int samples) => channels * ((samples - 1) / _options.PatchSamples + 1);
 
     /// <inheritdoc/>
-    public override int LayersAbove(string parameterName) => parameterName.Split('.') switch
-    {
-        ["transformer", "norm", ..] => 0,
-        ["transformer", "blocks", var block, ..] => _options.Layers - int.Parse(block, CultureInfo.InvariantCulture),
-        _ => _options.Layers + 1,
-    };
+    public override int LayersAbove(string parameterName) =>
+        parameterName.Split('.') switch
+        {
+            ["transformer", "norm", ..] => 0,
+            ["transformer", "blocks", var block, ..] => _options.Layers - int.Parse(block, CultureInfo.InvariantCulture),
+            _ => _options.Layers + 1,
+        };
 
     /// <summary>Encodes with the patch tokens, [batch, channel, patch, width], changed on the way; pretraining hides some.</summary>
     internal EncoderOutput Encode(EegBatch batch, Func<Tensor, Tensor> changePatchTokens)
@@ -67,8 +74,15 @@ public sealed class HearEncoder : EegEncoder
         var tokens = sequence.narrow(1, 1, sequence.shape[1] - 1).MoveToOuterDisposeScope();
         var mask = batch.Mask?.repeat_interleave(patches, dim: 1).MoveToOuterDisposeScope();
         var full = sequence.to(ScalarType.Float32, copy: true);
-        var pooled = _options.PoolClassToken ? full.select(1, 0) : full.narrow(1, 1, tokens.shape[1]).MeanWhere(mask?.unsqueeze(-1), [1]);
-        TokenOrigin[] origins = [.. Enumerable.Range(0, (int)tokens.shape[1]).Select(i => new TokenOrigin(i / patches, i % patches * _options.PatchSamples))];
+        var pooled = _options.PoolClassToken
+            ? full.select(1, 0)
+            : full.narrow(1, 1, tokens.shape[1]).MeanWhere(mask?.unsqueeze(-1), [1]);
+        TokenOrigin[] origins =
+        [
+            .. Enumerable
+                .Range(0, (int)tokens.shape[1])
+                .Select(i => new TokenOrigin(i / patches, i % patches * _options.PatchSamples)),
+        ];
         return new(tokens, pooled.MoveToOuterDisposeScope(), origins, mask);
     }
 

@@ -9,13 +9,21 @@ namespace EegFoundation.Pretraining.Hear;
 /// <summary>HEAR's second stage: predict the frozen tokenizer's code for each hidden patch.</summary>
 internal sealed class MaskedCodeObjective : Objective
 {
-    [ComponentName(Name = "encoder")] private readonly HearEncoder _encoder;
-    [ComponentName(Name = "tokenizer")] private readonly NeuralTokenizer _tokenizer;
-    [ComponentName(Name = "mask_token")] private readonly Parameter _maskToken;
-    [ComponentName(Name = "predictor")] private readonly Dense _predictor;
+    [ComponentName(Name = "encoder")]
+    private readonly HearEncoder _encoder;
+
+    [ComponentName(Name = "tokenizer")]
+    private readonly NeuralTokenizer _tokenizer;
+
+    [ComponentName(Name = "mask_token")]
+    private readonly Parameter _maskToken;
+
+    [ComponentName(Name = "predictor")]
+    private readonly Dense _predictor;
     private readonly HearPretraining _method;
 
-    public MaskedCodeObjective(HearEncoder encoder, NeuralTokenizer tokenizer, HearPretraining method) : base("masked")
+    public MaskedCodeObjective(HearEncoder encoder, NeuralTokenizer tokenizer, HearPretraining method)
+        : base("masked")
     {
         (_encoder, _tokenizer, _method) = (encoder, tokenizer, method);
         (_maskToken, _predictor) = (Initial.Normal(Initial.Deviation, encoder.Width), new(encoder.Width, method.Codes));
@@ -29,7 +37,8 @@ internal sealed class MaskedCodeObjective : Objective
     {
         using var scope = NewDisposeScope();
         Tensor codes;
-        using (no_grad()) codes = _tokenizer.call(batch.Eeg).Quantized.Codes;
+        using (no_grad())
+            codes = _tokenizer.call(batch.Eeg).Quantized.Codes;
         var hidden = TokenMasks.Uniform(batch.WindowSeeds, (int)codes.shape[1], _method.MaskRatio);
 
         Tensor CrossEntropy(Tensor hide)
@@ -44,7 +53,9 @@ internal sealed class MaskedCodeObjective : Objective
             return losses.MeanWhere(encoded.TokenMask is null ? ones_like(losses) : Hidden(encoded.TokenMask), [0]);
         }
 
-        var loss = _method.SymmetricMasking ? CrossEntropy(hidden).Plus(CrossEntropy(hidden.logical_not())).Times(0.5) : CrossEntropy(hidden);
+        var loss = _method.SymmetricMasking
+            ? CrossEntropy(hidden).Plus(CrossEntropy(hidden.logical_not())).Times(0.5)
+            : CrossEntropy(hidden);
         return new Dictionary<string, Tensor> { ["code_prediction"] = loss.MoveToOuterDisposeScope() };
     }
 

@@ -9,14 +9,24 @@ namespace EegFoundation.Pretraining.Hear;
 /// <summary>HEAR's first stage (equations 9 to 11): rebuild each patch's amplitude and phase from the codes.</summary>
 internal sealed class TokenizerObjective : Objective
 {
-    [ComponentName(Name = "tokenizer")] private readonly NeuralTokenizer _tokenizer;
-    [ComponentName(Name = "code_embed")] private readonly Dense _codeEmbedding;
-    [ComponentName(Name = "decoder")] private readonly HearTransformer _decoder;
-    [ComponentName(Name = "amplitude")] private readonly Mlp _amplitude;
-    [ComponentName(Name = "phase")] private readonly Mlp _phase;
+    [ComponentName(Name = "tokenizer")]
+    private readonly NeuralTokenizer _tokenizer;
+
+    [ComponentName(Name = "code_embed")]
+    private readonly Dense _codeEmbedding;
+
+    [ComponentName(Name = "decoder")]
+    private readonly HearTransformer _decoder;
+
+    [ComponentName(Name = "amplitude")]
+    private readonly Mlp _amplitude;
+
+    [ComponentName(Name = "phase")]
+    private readonly Mlp _phase;
     private readonly int _patchSamples;
 
-    public TokenizerObjective(NeuralTokenizer tokenizer, HearOptions decoder, HearPretraining method) : base("tokenizer")
+    public TokenizerObjective(NeuralTokenizer tokenizer, HearOptions decoder, HearPretraining method)
+        : base("tokenizer")
     {
         int frequencies = decoder.PatchSamples / 2 + 1;
         (_tokenizer, _decoder, _patchSamples) = (tokenizer, new(decoder), decoder.PatchSamples);
@@ -35,10 +45,23 @@ internal sealed class TokenizerObjective : Objective
         var codeTokens = _codeEmbedding.call(quantized.Vectors.to_type(eeg.ComputeType));
         var decoded = _decoder.call(codeTokens.unflatten(1, eeg.Montage.Count, -1), eeg).narrow(1, 1, codeTokens.shape[1]);
 
-        var (amplitude, phase) = SpectrumLoss.Compute(_amplitude.call(decoded), _phase.call(decoded), eeg.Patches(_patchSamples).flatten(1, 2), mask);
-        var commitment = quantized.Normalised.Minus(quantized.Vectors.detach()).Squared().MeanWhere(mask?.unsqueeze(-1), [0, 1, 2]);
+        var (amplitude, phase) = SpectrumLoss.Compute(
+            _amplitude.call(decoded),
+            _phase.call(decoded),
+            eeg.Patches(_patchSamples).flatten(1, 2),
+            mask
+        );
+        var commitment = quantized
+            .Normalised.Minus(quantized.Vectors.detach())
+            .Squared()
+            .MeanWhere(mask?.unsqueeze(-1), [0, 1, 2]);
         scope.MoveToOuter(amplitude, phase, commitment);
-        return new Dictionary<string, Tensor> { ["amplitude"] = amplitude, ["phase"] = phase, ["commitment"] = commitment };
+        return new Dictionary<string, Tensor>
+        {
+            ["amplitude"] = amplitude,
+            ["phase"] = phase,
+            ["commitment"] = commitment,
+        };
     }
 
     public override int CountTokens(int channels, int samples) => _tokenizer.CountTokens(channels, samples);
