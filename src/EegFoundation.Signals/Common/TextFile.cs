@@ -61,10 +61,11 @@ internal static class TextFile
 
         )
         {
-            // UTF-16 without a byte-order mark shows by the zero half of each ASCII character.
-            if (file.Position == read && block.AsSpan(0, read) is [not 0, 0, not 0, 0, ..])
+            // Without a byte-order mark, UTF-16 shows by the zero half of each ASCII character.
+            ReadOnlySpan<byte> start = file.Position == read ? block.AsSpan(0, read) : [];
+            if (start is [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..])
                 return Encoding.Unicode;
-            if (file.Position == read && block.AsSpan(0, read) is [0, not 0, 0, not 0, ..])
+            if (start is [0xFE, 0xFF, ..] or [0, 0, 0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..])
                 return Encoding.BigEndianUnicode;
 
             var bytes = block.AsSpan(0, carried + read);
