@@ -47,6 +47,8 @@ internal static class RecordingDisplay
                 }
             )
         );
+        foreach (var stream in recording.Streams)
+            terminal.Result($"Stream \"{stream.Name}\": {stream.Type}, {stream.ChannelCount} channels, {stream.SampleCount} samples");
         if (recording.Positions is { } positions)
             terminal.Result($"{positions.Points.Count} positions {positions.Method}");
         foreach (var (name, events) in new[] { ("annotations", recording.Annotations), ("triggers", recording.Triggers) })
@@ -84,7 +86,7 @@ internal static class RecordingDisplay
                     }),
             };
 
-        bool hasStreams = recording.Signals.Any(signal => signal.Stream is not null);
+        bool hasStreams = recording.Streams.Count > 0;
         bool hasGaps = recording
             .Segments.Zip(recording.Segments.Skip(1))
             .Any(pair => pair.Second.OnsetSeconds > pair.First.OnsetSeconds + pair.First.DurationSeconds + 1e-6);
@@ -152,6 +154,17 @@ internal static class RecordingDisplay
                             Value = Arguments.Flags.Number(trigger.Text),
                         }),
                 },
+            Streams = hasStreams
+                ? recording.Streams.Select(stream => new
+                {
+                    stream.Name,
+                    stream.Type,
+                    stream.ChannelCount,
+                    stream.NominalRateHz,
+                    stream.SampleCount,
+                    FirstLastSynchronisedS = stream.SynchronisedSeconds is var (first, last) ? new[] { first, last } : null,
+                })
+                : null,
             Positions = PositionDisplay.ToJson(recording.Positions),
             recording.Metadata,
             recording.Warnings,

@@ -55,7 +55,7 @@ internal sealed class Preprocessor
                     s.Label,
                     s.Kind,
                     positions.GetValueOrDefault(s.Label),
-                    s.Unusable,
+                    s.Unusable ?? (s.Label.Length == 0 ? "no label" : null),
                     WhyUnfit(s)
                 )),
             ],

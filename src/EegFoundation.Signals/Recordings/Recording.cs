@@ -42,6 +42,9 @@ public sealed class Recording
     /// <summary>How it was cut into epochs; null if it was not.</summary>
     public Epochs? Epochs => Content.Epochs;
 
+    /// <summary>All streams of an XDF file; empty for other formats.</summary>
+    public IReadOnlyList<RecordedStream> Streams => Content.Streams;
+
     /// <summary>The electrode positions in the file or its sidecar; null if there are none.</summary>
     public ElectrodePositions? Positions => Content.Positions;
 

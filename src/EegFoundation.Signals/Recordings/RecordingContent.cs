@@ -22,6 +22,8 @@ internal sealed record RecordingContent(
 
     public Epochs? Epochs { get; init; }
 
+    public IReadOnlyList<RecordedStream> Streams { get; init; } = [];
+
     public IReadOnlyList<EegEvent> Annotations { get; init; } = [];
 
     /// <summary>Triggers that no signal's samples give.</summary>

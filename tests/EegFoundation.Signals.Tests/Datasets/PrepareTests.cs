@@ -84,6 +84,17 @@ public sealed class PrepareTests : IDisposable
     }
 
     [Fact]
+    public void A_table_that_lost_its_rows_fails_while_a_list_of_subjects_is_passed_over()
+    {
+        _folder.Write("raw/muse.csv", "timestamps,TP9,AF7\n");
+        _folder.Write("raw/subjects.csv", "subject,age,score\nanna,31,2.5\n");
+
+        var tables = Prepare().Files.Where(file => file.Path.EndsWith(".csv", StringComparison.Ordinal));
+
+        tables.Should().ContainSingle().Which.Error.Should().Contain("muse.csv has no rows");
+    }
+
+    [Fact]
     public void A_file_that_vanishes_after_its_scan_fails_alone()
     {
         Samples.WriteEdf(_folder["raw/b/deep"], 4, Samples.Around);

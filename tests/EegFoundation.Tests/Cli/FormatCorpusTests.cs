@@ -45,6 +45,8 @@ public class FormatCorpusTests : ToolTest
                     CompareTimes(ours, theirs, 2e-6);
             }
 
+            foreach (var (ours, theirs) in Pairs(actual, expected, "streams"))
+                CompareStream(ours, theirs);
             CompareAnnotations(
                 actual.GetProperty("annotations"),
                 expected.GetProperty("annotations"),
@@ -98,6 +100,16 @@ public class FormatCorpusTests : ToolTest
             [channel.As<double>("mean"), channel.As<double>("std"), .. channel.As<double[]>("first")];
         double scale = Math.Abs(theirs.As<double>("mean")) + theirs.As<double>("std");
         Values(ours).Should().Equal(Values(theirs), (a, b) => Math.Abs(a - b) <= 1e-6 * (scale + Math.Abs(b)) + 1e-9);
+    }
+
+    private static void CompareStream(JsonElement ours, JsonElement theirs)
+    {
+        const string Span = "first_last_synchronised_s";
+        foreach (string key in new[] { "name", "type" })
+            ours.As<string>(key).Should().Be(theirs.As<string>(key));
+        foreach (string key in new[] { "channel_count", "nominal_rate_hz", "sample_count" })
+            ours.As<double>(key).Should().Be(theirs.As<double>(key));
+        (ours.As<double[]?>(Span) ?? []).Should().Equal(theirs.As<double[]?>(Span) ?? [], (a, b) => Math.Abs(a - b) < 1e-3);
     }
 
     private static void CompareAnnotations(JsonElement ours, JsonElement theirs, double tolerance)

@@ -1,3 +1,4 @@
+using EegFoundation.Signals.Channels;
 using EegFoundation.Signals.Recordings;
 
 namespace EegFoundation.Signals.Formats.Tables;
@@ -95,16 +96,27 @@ internal static class TableReader
         try
         {
             if (TableLayout.Find(path) is not { } layout)
-                return false;
+                return BeginsWithElectrodes(path);
             var columns = new TableColumns(layout, null, path);
-            bool isText = Path.GetExtension(path).Equals(".txt", StringComparison.OrdinalIgnoreCase);
-            return columns.HasEeg || (!isText && (columns.Time is not null || options.Labels?.Count == columns.Signals.Length));
+            return columns.HasEeg
+                || (!IsPlainText(path) && (columns.Time is not null || options.Labels?.Count == columns.Signals.Length));
         }
         catch (EegDataException)
         {
             return false;
         }
     }
+
+    /// <summary>A recording whose rows are lost must be reported, not passed over.</summary>
+    private static bool BeginsWithElectrodes(string path)
+    {
+        using var reader = TextFile.Open(path);
+        string[] cells = reader.ReadLine()?.Split(',', ';', '\t') ?? [];
+        var matches = ChannelDictionary.Default.Resolve(cells.Take(Limits.Channels));
+        return !IsPlainText(path) && matches.Count(match => match.Kind == ChannelKind.Eeg) >= 2;
+    }
+
+    private static bool IsPlainText(string path) => Path.GetExtension(path).Equals(".txt", StringComparison.OrdinalIgnoreCase);
 
     private static Func<ISampleReader> Opener(string path, TableLayout layout, TableColumns columns, float[][] signals) =>
         MemorySampleReader.Reloading(path, signals, () => new TableRows(path, layout, columns).Signals());

@@ -62,6 +62,7 @@ internal static class XdfReader
                     .Where(s => s is { IsText: false, Rate: 0 } && s.Type.Contains("marker", StringComparison.OrdinalIgnoreCase))
                     .SelectMany(s => Events(s, i => Numbers.Write(s.Values[i * s.ChannelCount]))),
             ],
+            Streams = [.. streams.Select(Summarise)],
             OntoSampleClock = clock.OntoGrid(segments, main.Rate),
             Points = new([.. main.Channels.Select(Point)], ["X", "Y", "Z"]),
             Warnings = warnings,
@@ -82,6 +83,17 @@ internal static class XdfReader
                 ?? (StatedKinds.Parse(stream.Type) == ChannelKind.Eeg ? ChannelKind.Eeg : null),
             Stream = stream.Name,
             Unusable = isMain ? null : $"in another stream, \"{stream.Name}\"",
+        };
+
+    private static RecordedStream Summarise(XdfStream stream) =>
+        new()
+        {
+            Name = stream.Name,
+            Type = stream.Type,
+            ChannelCount = stream.ChannelCount,
+            NominalRateHz = stream.Rate,
+            SampleCount = stream.Times.Count,
+            SynchronisedSeconds = XdfClock.Synchronise(stream) is [var first, ..] times ? (first, times[^1]) : null,
         };
 
     private static FilePoint Point(System.Xml.Linq.XElement channel)
