@@ -43,7 +43,7 @@ public sealed class Recording
     public Epochs? Epochs => Content.Epochs;
 
     /// <summary>All streams of an XDF file; empty for other formats.</summary>
-    public IReadOnlyList<RecordedStream> Streams => Content.Streams;
+    public IReadOnlyList<StreamSummary> Streams => Content.Streams;
 
     /// <summary>The electrode positions in the file or its sidecar; null if there are none.</summary>
     public ElectrodePositions? Positions => Content.Positions;

@@ -22,7 +22,7 @@ internal sealed record RecordingContent(
 
     public Epochs? Epochs { get; init; }
 
-    public IReadOnlyList<RecordedStream> Streams { get; init; } = [];
+    public IReadOnlyList<StreamSummary> Streams { get; init; } = [];
 
     public IReadOnlyList<EegEvent> Annotations { get; init; } = [];
 

@@ -85,7 +85,7 @@ internal static class XdfReader
             Unusable = isMain ? null : $"in another stream, \"{stream.Name}\"",
         };
 
-    private static RecordedStream Summarise(XdfStream stream) =>
+    private static StreamSummary Summarise(XdfStream stream) =>
         new()
         {
             Name = stream.Name,

@@ -1,9 +1,9 @@
 namespace EegFoundation.Signals.Recordings;
 
 /// <summary>One stream of an XDF file.</summary>
-public sealed record RecordedStream
+public sealed record StreamSummary
 {
-    internal RecordedStream() { }
+    internal StreamSummary() { }
 
     /// <summary>Its name, by which <see cref="ReadOptions.Stream"/> chooses it.</summary>
     public string Name { get; internal init; } = "";
