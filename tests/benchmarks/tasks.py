@@ -1,8 +1,8 @@
-"""Measures the figures of docs/results.md by running the tool on eegmat and eegmmidb.
+"""Measures the figures of docs/results.md by running the tool on public data sets.
 
 Usage: python3 tasks.py EEGFM_DLL DATA_FOLDER WORK_FOLDER [SEED]
 
-DATA_FOLDER holds the folders eegmat and eegmmidb. Finished runs in WORK_FOLDER are kept, so it can be stopped and repeated.
+DATA_FOLDER holds a folder for each of DATASETS. Finished runs in WORK_FOLDER are kept, so it can be stopped and repeated.
 Two runs go at a time, on one thread each.
 """
 import json
@@ -16,18 +16,23 @@ from pathlib import Path
 
 TOOL, DATA, WORK = sys.argv[1], Path(sys.argv[2]), Path(sys.argv[3])
 SEED = sys.argv[4] if len(sys.argv) > 4 else "0"
+DATASETS = ("eegmat", "eegmmidb", "ssvep-exo", "muse-p300")
 
 # Interleaved, so that each half covers the whole head.
 HALVES = {"half-a": "Fp1,F7,Fz,F4,C3,T4,T5,Pz,P4,O1", "half-b": "Fp2,F3,F8,T3,Cz,C4,P3,T6,O2"}
 
-# Task, folds, data to train on, data to test on, data to pretrain on: always the other data set, or none.
+# Task, folds, data to train on, data to test on, data to pretrain on: always another data set, or none.
 EXPERIMENTS = [
     ("workload", 4, "eegmat", "eegmat", "eegmmidb"),
     ("motor", 3, "eegmmidb", "eegmmidb", "eegmat"),
     ("workload", 4, "half-a", "half-b", "eegmmidb"),
+    ("ssvep", 4, "ssvep-exo", "ssvep-exo", "eegmmidb"),
+    ("p300", 3, "muse-p300", "muse-p300", "eegmmidb"),
     ("workload", 4, "eegmat", "eegmat", None),
     ("motor", 3, "eegmmidb", "eegmmidb", None),
     ("workload", 4, "half-a", "half-b", None),
+    ("ssvep", 4, "ssvep-exo", "ssvep-exo", None),
+    ("p300", 3, "muse-p300", "muse-p300", None),
 ]
 
 
@@ -59,7 +64,7 @@ def score(task: str, fold: int, source: str, target: str, pretraining: str | Non
     folder, seconds = train(f"{source}-{pretraining}-fold{fold}", "finetune", *start, "--data", WORK / source, "--task", task, "--fold", fold)
     scores = json.loads(eegfm("evaluate", "--checkpoint", folder, "--data", WORK / target, "--fold", fold, "--json"))
     assert scores["seen_examples"] == 0
-    return scores["balanced_accuracy"], seconds
+    return scores["auroc" if task == "p300" else "balanced_accuracy"], seconds
 
 
 def describe_pretraining(folder: Path) -> None:
@@ -73,7 +78,7 @@ def describe_pretraining(folder: Path) -> None:
 
 
 def main() -> None:
-    for dataset in ("eegmat", "eegmmidb"):
+    for dataset in DATASETS:
         eegfm("prepare", DATA / dataset, "--dataset", dataset, "--out", WORK / dataset)
     for half, channels in HALVES.items():
         eegfm("prepare", DATA / "eegmat", "--dataset", "eegmat", "--channels", channels, "--out", WORK / half)
