@@ -14,6 +14,10 @@ internal static class Limits
     public static EegDataException Damaged(string path, FormattableString cause) =>
         new($"{path} cannot be read: {FormattableString.Invariant(cause)}. Copy or export the recording again.");
 
+    /// <summary>The most bytes that a compressed file may unpack to.</summary>
+    public static long DecompressionBudget(string path) =>
+        Math.Clamp(new FileInfo(path).Length * CompressionRatio, SideFileBytes, DecompressedBytes);
+
     public static int ChannelCount(string path, string field, double count) =>
         count is >= 1 and <= Channels && double.IsInteger(count)
             ? (int)count

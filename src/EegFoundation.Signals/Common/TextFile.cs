@@ -40,7 +40,9 @@ internal static class TextFile
             ? [$"{Path.GetFileName(path)} is not UTF-8 and was read as Latin-1. If its letters look wrong, save it as UTF-8."]
             : [];
 
-    public static string[] Lines(string path) => Read(path).Replace("\r\n", "\n").Split('\r', '\n');
+    public static string[] Lines(string path) => SplitLines(Read(path));
+
+    public static string[] SplitLines(string text) => text.Replace("\r\n", "\n").Split('\r', '\n');
 
     /// <summary>For text inside binary files, which should be ASCII or UTF-8 and often is Latin-1.</summary>
     public static string Decode(ReadOnlySpan<byte> bytes) =>

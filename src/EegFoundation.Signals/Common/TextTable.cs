@@ -31,7 +31,7 @@ internal sealed partial class TextTable
     /// <summary>The header is the first line that has the required columns; titles above it and empty rows are passed over.</summary>
     public static TextTable Parse(string text, string source, params string[] requiredColumns)
     {
-        string[] lines = text.Replace("\r\n", "\n").Split('\r', '\n');
+        string[] lines = TextFile.SplitLines(text);
         var (line, separator, header) = FindHeader(lines, requiredColumns)
             ?? throw new EegDataException(
                 $"{source} has no header row with the columns {Wording.Some(requiredColumns)}. Add one, with tabs, commas or semicolons between the names."

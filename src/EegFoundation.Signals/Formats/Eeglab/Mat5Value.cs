@@ -73,11 +73,7 @@ internal sealed class Mat5Value : MatValue
             throw new EegDataException($"{path} is over {Limits.DecompressedBytes} bytes. Save it as two files (.set and .fdt).");
         var source = new Source(path, bigEndian);
         var variables = new Dictionary<string, MatValue>();
-        long budget = Math.Clamp(
-            new FileInfo(path).Length * Limits.CompressionRatio,
-            Limits.SideFileBytes,
-            Limits.DecompressedBytes
-        );
+        long budget = Limits.DecompressionBudget(path);
         foreach (var element in source.Elements(File.ReadAllBytes(path).AsMemory(128)))
         {
             var plain = element.Type == Compressed ? source.Inflate(element.Bytes, ref budget) : element;

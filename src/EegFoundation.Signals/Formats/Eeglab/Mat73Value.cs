@@ -120,8 +120,7 @@ internal sealed class Mat73Value(Mat73Value.Source source, IH5Object node) : Mat
 
         public string Path => path;
 
-        public long Budget { get; } =
-            Math.Clamp(new FileInfo(path).Length * Limits.CompressionRatio, Limits.SideFileBytes, Limits.DecompressedBytes);
+        public long Budget { get; } = Limits.DecompressionBudget(path);
 
         /// <summary>
         /// PureHDF searches the whole file for each reference, which takes minutes for a few thousand events. So the objects are
