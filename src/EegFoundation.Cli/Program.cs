@@ -18,6 +18,8 @@ internal static class Program
     {
         // Numbers are read and printed alike in every locale.
         CultureInfo.CurrentCulture = CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
+        if (args is ["pretrain" or "finetune" or "demo", ..])
+            Allocator.KeepFreedMemory();
         using var stop = new CancellationTokenSource();
 
         // The first signal lets the work in hand be saved; a second one ends the process.
@@ -45,6 +47,7 @@ internal static class Program
             new EvaluateCommand(),
             new EmbedCommand(),
             new PredictCommand(),
+            new SwitchesCommand(),
             new DownloadCommand(),
         ];
         var root = new RootCommand("EEG foundation models for any electrode montage.");

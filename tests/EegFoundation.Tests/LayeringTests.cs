@@ -5,10 +5,13 @@ namespace EegFoundation.Tests;
 public class LayeringTests
 {
     [Theory]
-    [InlineData("EegFoundation.Signals", "Common Channels Recordings,Formats Preprocessing Shards Datasets Simulation")]
+    [InlineData(
+        "EegFoundation.Signals",
+        "Common Channels Recordings,Formats Preprocessing Cleaning,TaskSwitches Shards Datasets Simulation"
+    )]
     [InlineData(
         "EegFoundation",
-        "Runtime Layers Tokenizers Encoders Objectives Heads,Pretraining Checkpoints Training Evaluation Models"
+        "Runtime Checkpoints Layers Cleaning Tokenizers Encoders Objectives Heads,Pretraining Training Evaluation Models"
     )]
     public void References_run_one_way(string project, string layers)
     {

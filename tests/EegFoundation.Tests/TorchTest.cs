@@ -81,6 +81,22 @@ public abstract class TorchTest : IDisposable
         return Samples.LargestDifference(first.ToFloats(), second.ToFloats());
     }
 
+    /// <summary>Four simulated subjects on two montages, in memory.</summary>
+    internal static Corpus SimulatedWith(Recipe recipe, string other = Samples.Around) =>
+        new(
+            Enumerable
+                .Range(0, 4)
+                .Select(seed => recipe.Apply(Samples.Simulate(seed, seed % 2 == 0 ? Samples.Central : other, seconds: 24)))
+        );
+
+    /// <summary>Overwrites one of a module's tensors.</summary>
+    internal static void Set(nn.Module module, string key, params float[] values)
+    {
+        using var noGradient = no_grad();
+        var stored = module.state_dict()[key];
+        stored.copy_(tensor(values).view(stored.shape));
+    }
+
     internal static float[] WeightsOf(nn.Module module) =>
         [.. module.state_dict().Values.SelectMany(weights => weights.ToFloats())];
 }

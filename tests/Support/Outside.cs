@@ -9,7 +9,7 @@ namespace EegFoundation.TestSupport;
 /// </summary>
 internal static class Outside
 {
-    private const string Modules = "h5py, mne, numpy, scipy, sklearn";
+    private const string Modules = "h5py, mne, numpy, pywt, scipy, sklearn, torch";
 
     private static readonly string Interpreter = Environment.GetEnvironmentVariable("EEGFM_TEST_PYTHON") ?? "/usr/bin/python3";
 

@@ -12,6 +12,8 @@ internal static class Samples
     public const string Central = "C3 Cz C4";
     public const string Around = "FC3 FC4 CP3 CP4 Oz";
 
+    public const string Clinical = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2";
+
     public static Montage Montage(string labels) => Signals.Channels.Montage.FromLabels(labels.Split(' '));
 
     public static Recording Simulate(int seed, string labels = Central, int seconds = 12) =>
@@ -43,6 +45,17 @@ internal static class Samples
         [.. Enumerable.Range(0, (int)(rate * seconds)).Select(i => (float)(amplitude * Math.Sin(Math.Tau * hz * i / rate)))];
 
     public static double Rms(IEnumerable<float> values) => Math.Sqrt(values.Average(value => (double)value * value));
+
+    public static double Correlation(IEnumerable<float> first, IEnumerable<float> second) =>
+        MathNet.Numerics.Statistics.Correlation.Pearson(
+            first.Select(value => (double)value),
+            second.Select(value => (double)value)
+        );
+
+    public static float[] Minus(this float[] left, float[] right) => [.. left.Zip(right, (a, b) => a - b)];
+
+    public static float[][] ReadAll(this Signals.Preprocessing.PreparedRecording recording) =>
+        recording.Read(0, (int)recording.SampleCount);
 
     public static double LargestDifference(IReadOnlyList<float> first, IReadOnlyList<float> second)
     {

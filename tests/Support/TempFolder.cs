@@ -15,5 +15,9 @@ internal sealed class TempFolder : IDisposable
         return this[name];
     }
 
+    /// <summary>Raw float32, row after row, for <c>numpy.fromfile</c>.</summary>
+    public string Write(string name, IEnumerable<IEnumerable<float>> rows) =>
+        Write(name, [.. System.Runtime.InteropServices.MemoryMarshal.AsBytes<float>([.. rows.SelectMany(row => row)])]);
+
     public void Dispose() => Directory.Delete(Root, recursive: true);
 }

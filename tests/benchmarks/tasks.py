@@ -1,98 +1,101 @@
-"""Measures the figures of docs/results.md by running the tool on public data sets.
-
-Usage: python3 tasks.py EEGFM_DLL DATA_FOLDER WORK_FOLDER [SEED]
-
-DATA_FOLDER holds a folder for each of DATASETS. Finished runs in WORK_FOLDER are kept, so it can be stopped and repeated.
-Two runs go at a time, on one thread each.
-"""
-import json
-import os
+"""Measures the classification scores of docs/results.md by running the tool on public data sets."""
 import statistics
-import subprocess
-import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
 from pathlib import Path
 
-TOOL, DATA, WORK = sys.argv[1], Path(sys.argv[2]), Path(sys.argv[3])
-SEED = sys.argv[4] if len(sys.argv) > 4 else "0"
-DATASETS = ("eegmat", "eegmmidb", "ssvep-exo", "muse-p300")
+from runs import Runs, describe_pretraining, parse_arguments, seconds, spread
+
+TASKS = {"workload": ("eegmat", 4), "motor": ("eegmmidb", 3), "ssvep": ("ssvep-exo", 4), "p300": ("muse-p300", 3)}
 
 # Interleaved, so that each half covers the whole head.
 HALVES = {"half-a": "Fp1,F7,Fz,F4,C3,T4,T5,Pz,P4,O1", "half-b": "Fp2,F3,F8,T3,Cz,C4,P3,T6,O2"}
 
-# Task, folds, data to train on, data to test on, data to pretrain on: always another data set, or none.
-EXPERIMENTS = [
-    ("workload", 4, "eegmat", "eegmat", "eegmmidb"),
-    ("motor", 3, "eegmmidb", "eegmmidb", "eegmat"),
-    ("workload", 4, "half-a", "half-b", "eegmmidb"),
-    ("ssvep", 4, "ssvep-exo", "ssvep-exo", "eegmmidb"),
-    ("p300", 3, "muse-p300", "muse-p300", "eegmmidb"),
-    ("workload", 4, "eegmat", "eegmat", None),
-    ("motor", 3, "eegmmidb", "eegmmidb", None),
-    ("workload", 4, "half-a", "half-b", None),
-    ("ssvep", 4, "ssvep-exo", "ssvep-exo", None),
-    ("p300", 3, "muse-p300", "muse-p300", None),
-]
+
+@dataclass
+class Start:
+    """A model before fine-tuning: pretrained on data sets other than the task's, or on none."""
+    model: str
+    datasets: tuple[str, ...] = ()
+    flags: tuple[str, ...] = ()
+    options: dict = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        return "-".join([self.model, *self.options.values(), "+".join(self.datasets) or "untrained"])
 
 
-def eegfm(*arguments: object) -> str:
-    one_thread = os.environ | {"OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
-    result = subprocess.run(["dotnet", TOOL, *map(str, arguments)], capture_output=True, text=True, env=one_thread)
-    if result.returncode != 0:
-        sys.exit(result.stderr)
-    return result.stdout
+@dataclass
+class Experiment:
+    task: str
+    start: Start
+    flags: tuple[str, ...] = ()
+    halves: bool = False
+
+    def __str__(self) -> str:
+        return "-".join([self.task, *["halves"] * self.halves, str(self.start), *(flag.lstrip("-") for flag in self.flags)])
 
 
-def train(name: str, *arguments: object) -> tuple[Path, float]:
-    """The run's folder and its seconds, start-up included."""
-    folder = WORK / f"{name}-seed{SEED}"
-    timing = folder / "seconds"
-    if not timing.exists():
-        start = time.monotonic()
-        eegfm(*arguments, "--seed", SEED, "--out", folder, "--overwrite")
-        timing.write_text(f"{time.monotonic() - start:.0f}")
-    return folder, float(timing.read_text())
+def experiments_of_hear() -> list[Experiment]:
+    tasks = [("workload", "eegmmidb", False), ("motor", "eegmat", False), ("workload", "eegmmidb", True),
+             ("ssvep", "eegmmidb", False), ("p300", "eegmmidb", False)]
+    return [Experiment(task, Start("hear-tiny", (other,) * pretrained), halves=halves)
+            for pretrained in (True, False) for task, other, halves in tasks]
 
 
-def pretrain(*datasets: str) -> Path:
-    return train("+".join(datasets), "pretrain", "--model", "hear-tiny", "--data", *(WORK / name for name in datasets))[0]
+def experiments_of_eeg_x() -> list[Experiment]:
+    return [Experiment(task, Start("eeg-x", datasets, ("--steps", "400"), {"channel_embedding": embedding}), ("--logistic",))
+            for embedding in ("location", "learned", "none")
+            for datasets in (("eegmmidb", "muse-p300"), ())
+            for task in ("workload", "ssvep")]
 
 
-def score(task: str, fold: int, source: str, target: str, pretraining: str | None) -> tuple[float, float]:
-    start = ["--checkpoint", pretrain(pretraining)] if pretraining else ["--model", "hear-tiny"]
-    folder, seconds = train(f"{source}-{pretraining}-fold{fold}", "finetune", *start, "--data", WORK / source, "--task", task, "--fold", fold)
-    scores = json.loads(eegfm("evaluate", "--checkpoint", folder, "--data", WORK / target, "--fold", fold, "--json"))
-    assert scores["seen_examples"] == 0
-    return scores["auroc" if task == "p300" else "balanced_accuracy"], seconds
+def experiments_of_bendr() -> list[Experiment]:
+    # BENDR has no row for any electrode of the Muse headband.
+    corpora = {"bendr": ("eegmat", "ssvep-exo"), "bendr-gnn": ("eegmat", "ssvep-exo", "muse-p300")}
+    return [Experiment("motor", start, ("--steps", "400")) for model, datasets in corpora.items()
+            for start in (Start(model, datasets), Start(f"{model}-cluster", datasets), Start(model))]
 
 
-def describe_pretraining(folder: Path) -> None:
-    lines = [json.loads(line) for line in (folder / "metrics.jsonl").read_text().splitlines()]
-    print(f"{folder.name}: {(folder / 'seconds').read_text()} s")
-    for stage in ("tokenizer", "masked"):
-        steps = [line for line in lines if line["stage"] == stage]
-        for key in [key for key in steps[0] if key not in ("step", "stage")]:
-            first, last = (statistics.mean(step[key] for step in part) for part in (steps[:20], steps[-20:]))
-            print(f"  {stage} ({len(steps)} steps) {key}: {first:.3f} to {last:.3f}", flush=True)
+def experiments_of_unieeg() -> list[Experiment]:
+    corpora = {"workload": ("eegmmidb", "ssvep-exo", "muse-p300"), "ssvep": ("eegmat", "eegmmidb", "muse-p300")}
+    return [Experiment(task, Start("unieeg", datasets * pretrained, ("--steps", "1500")), ("--steps", "300", "--readout", readout))
+            for task, datasets in corpora.items() for readout in ("channel-mean", "channel-convolution") for pretrained in (True, False)]
+
+
+EXPERIMENTS = {"hear": experiments_of_hear(), "eeg-x": experiments_of_eeg_x(), "bendr": experiments_of_bendr(), "unieeg": experiments_of_unieeg()}
+
+
+def pretrain(runs: Runs, recipe: str, start: Start) -> Path:
+    data = [runs.prepare(recipe, dataset) for dataset in start.datasets]
+    return runs.train(str(start), "pretrain", "--model", start.model, "--data", *data, *start.flags, config=start.options and {"model": start.options})
+
+
+def score(runs: Runs, recipe: str, experiment: Experiment, fold: int) -> tuple[float, float]:
+    start, dataset = experiment.start, TASKS[experiment.task][0]
+    source, target = ([runs.prepare(recipe, dataset, half, "--channels", channels) for half, channels in HALVES.items()]
+                      if experiment.halves else [runs.prepare(recipe, dataset)] * 2)
+    model = ["--checkpoint", pretrain(runs, recipe, start)] if start.datasets else ["--model", start.model]
+    run = runs.train(f"{experiment}-fold{fold}", "finetune", *model, "--data", source, "--task", experiment.task, "--fold", fold,
+                     *experiment.flags, config=None if start.datasets else start.options and {"model": start.options})
+    return runs.evaluate(run, target, fold)["auroc" if experiment.task == "p300" else "balanced_accuracy"], seconds(run)
 
 
 def main() -> None:
-    for dataset in DATASETS:
-        eegfm("prepare", DATA / dataset, "--dataset", dataset, "--out", WORK / dataset)
-    for half, channels in HALVES.items():
-        eegfm("prepare", DATA / "eegmat", "--dataset", "eegmat", "--channels", channels, "--out", WORK / half)
-
-    with ThreadPoolExecutor(2) as pool:
-        for folder in pool.map(pretrain, ("eegmat", "eegmmidb")):
-            describe_pretraining(folder)
-        joint = pool.submit(pretrain, "eegmat", "eegmmidb")
-        runs = [[pool.submit(score, task, fold, *data) for fold in range(folds)] for task, folds, *data in EXPERIMENTS]
-        describe_pretraining(joint.result())
-        for (task, _, source, target, pretraining), folds in zip(EXPERIMENTS, runs):
-            scores, seconds = zip(*(fold.result() for fold in folds))
-            print(f"{task}, {source} to {target}, pretrained on {pretraining}: {statistics.mean(scores):.3f} ± {statistics.pstdev(scores):.3f}",
-                  f"({' '.join(f'{value:.3f}' for value in scores)}), {statistics.mean(seconds):.0f} s a fold", flush=True)
+    arguments = parse_arguments(__doc__, list(EXPERIMENTS))
+    runs = Runs(arguments)
+    with ThreadPoolExecutor(arguments.jobs) as pool:
+        for recipe in arguments.only:
+            experiments = EXPERIMENTS[recipe]
+            starts = {str(each.start): each.start for each in experiments if each.start.datasets}
+            pretrained = [pool.submit(pretrain, runs, recipe, start) for start in starts.values()]
+            if recipe == "hear":
+                pretrained.append(pool.submit(pretrain, runs, recipe, Start("hear-tiny", ("eegmat", "eegmmidb"))))
+            results = [[pool.submit(score, runs, recipe, each, fold) for fold in range(TASKS[each.task][1])] for each in experiments]
+            for run in pretrained:
+                describe_pretraining(run.result())
+            for experiment, folds in zip(experiments, results):
+                scores, times = zip(*(fold.result() for fold in folds))
+                print(f"{experiment}: {spread(scores)}, {statistics.mean(times):.0f} s a fold", flush=True)
 
 
 if __name__ == "__main__":

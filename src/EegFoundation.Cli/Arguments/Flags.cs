@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
+using System.Text.Json;
 using EegFoundation.Signals.Channels;
 
 namespace EegFoundation.Cli.Arguments;
@@ -16,6 +17,11 @@ internal static class Flags
             HelpName = "DIR",
             Required = required,
         };
+
+    public static Option<string> Config(string description) => new("--config") { Description = description, HelpName = "FILE" };
+
+    public static Option<string> EventsTable() =>
+        new("--out") { Description = "The events table. Default: standard output.", HelpName = "events.tsv" };
 
     public static Option<string[]> Data() =>
         new("--data")
@@ -69,7 +75,7 @@ internal static class Flags
     public static Option<T?> Choice<T>(string name, string description)
         where T : struct, Enum
     {
-        var choices = Enum.GetValues<T>().ToDictionary(value => value.ToString().ToLowerInvariant());
+        var choices = Enum.GetValues<T>().ToDictionary(value => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString()));
         return Parsed<T?>(name, description, string.Join('|', choices.Keys), $"one of {string.Join(", ", choices.Keys)}", text =>
             choices.TryGetValue(text.ToLowerInvariant(), out var value) ? value : null
         );

@@ -26,17 +26,20 @@ internal sealed class TrainingFlags
     private readonly Option<int?> _every = Flags.Integer("--checkpoint-every", "Save after every N steps.");
     private readonly Option<bool> _resume = new("--resume") { Description = "Go on from the state in --out." };
     private readonly Option<bool> _overwrite = new("--overwrite") { Description = "Replace the run in --out." };
-    private readonly Option<string> _config = new("--config")
-    {
-        Description = "A JSON file with any other option.",
-        HelpName = "FILE",
-    };
+    private readonly Option<string> _config = Flags.Config("A JSON file with any other option.");
 
     public IEnumerable<Option> Options =>
         [_out, _steps, _epochs, _batch, _seed, _precision, _device, _every, _resume, _overwrite, _config];
 
-    public SettingsFile? Settings(ParseResult parsed, params string[] sections) =>
-        parsed.GetValue(_config) is { } path ? SettingsFile.Read(path, ["training", .. sections]) : null;
+    /// <summary>The flags that mean nothing to a fit that takes no steps.</summary>
+    public IEnumerable<Option> OfSteps => [_steps, _epochs, _batch, _every, _resume];
+
+    public SettingsFile? Settings(ParseResult parsed, params string[] sections) => SettingsOf(parsed, ["training", .. sections]);
+
+    public SettingsFile? SettingsOf(ParseResult parsed, string[] sections) =>
+        parsed.GetValue(_config) is not { } path ? null
+        : sections.Length > 0 ? SettingsFile.Read(path, sections)
+        : throw new UsageException($"{_config.Name} has nothing to set here.");
 
     public T Apply<T>(ParseResult parsed, SettingsFile? settings, T defaults)
         where T : TrainingOptions

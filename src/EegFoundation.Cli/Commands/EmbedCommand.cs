@@ -23,12 +23,12 @@ internal sealed class EmbedCommand : ToolCommand
 
     public EmbedCommand()
         : base("embed", "Write one pooled vector for each window of a raw recording.") =>
-        Declare([_windows.File, .. _model.Options, _out, _onsets, .. _windows.Options]);
+        Declare([_windows.Raw.File, .. _model.Options, _out, _onsets, .. _windows.Options]);
 
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
-        string path = _windows.OutputPath(parsed, _out)!;
-        string? onsets = _windows.OutputPath(parsed, _onsets);
+        string path = _windows.Raw.OutputPath(parsed, _out)!;
+        string? onsets = _windows.Raw.OutputPath(parsed, _onsets);
         using var model = _model.Load(parsed, terminal, needsTask: false);
         var windows = _windows.Cut(parsed, model, terminal);
         ResultFiles.WriteNpy(path, model.Embed(windows));

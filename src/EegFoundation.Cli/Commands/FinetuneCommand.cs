@@ -1,6 +1,8 @@
 using System.CommandLine;
 using EegFoundation.Cli.Arguments;
 using EegFoundation.Cli.Output;
+using EegFoundation.Encoders;
+using EegFoundation.Runtime;
 using EegFoundation.Signals.Datasets;
 
 namespace EegFoundation.Cli.Commands;
@@ -18,6 +20,19 @@ internal sealed class FinetuneCommand : ToolCommand
     private readonly Option<string[]> _data = Flags.Data();
     private readonly TaskFlags _task = new();
     private readonly Option<bool> _probe = new("--probe") { Description = "Freeze the encoder and train the head alone." };
+    private readonly Option<bool> _logistic = new("--logistic")
+    {
+        Description = "Freeze the encoder and solve a logistic regression on its pooled vectors.",
+    };
+    private readonly Option<double?> _c = Flags.Positive(
+        "--logistic-c",
+        "The inverse of the regression's penalty. Default: 0.1.",
+        "C"
+    );
+    private readonly Option<Readout?> _readout = Flags.Choice<Readout>(
+        "--readout",
+        "How the head reads the encoder. Default: the model's usual way."
+    );
     private readonly Option<int[]> _split = Flags.Parsed(
         "--split",
         "Training, validation and test shares. Default: 4:1:0, or 1:0:0 with under 25 subjects.",
@@ -39,14 +54,32 @@ internal sealed class FinetuneCommand : ToolCommand
 
     public FinetuneCommand()
         : base("finetune", "Train a model for a task.") =>
-        Declare([_checkpoint, _model, _data, .. _task.Options, _probe, _split, _splitBy, _fold, .. _training.Options]);
+        Declare([
+            _checkpoint,
+            _model,
+            _data,
+            .. _task.Options,
+            _probe,
+            _logistic,
+            _c,
+            _readout,
+            _split,
+            _splitBy,
+            _fold,
+            .. _training.Options,
+        ]);
 
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         parsed.ExactlyOne(_checkpoint, _model);
         var task = _task.Task(parsed);
-        var settings = parsed.Has(_model) ? _training.Settings(parsed, "model") : _training.Settings(parsed);
+        parsed.Needs(_c, _logistic);
+        foreach (var other in _training.OfSteps.Append(_probe).Append(_readout))
+            parsed.AtMostOne(_logistic, other);
+        string[] sections = parsed.Has(_model) ? ["model"] : [];
+        var settings = parsed.GetValue(_logistic) ? _training.SettingsOf(parsed, sections) : _training.Settings(parsed, sections);
         var options = _training.Apply(parsed, settings, parsed.GetValue(_probe) ? FineTuningOptions.LinearProbe : new());
+        options = options with { Readout = parsed.GetValue(_readout) ?? options.Readout };
 
         var corpus = Corpus.Open(Flags.Paths(parsed.GetRequiredValue(_data)));
         var examples = task.Examples(corpus);
@@ -62,14 +95,22 @@ internal sealed class FinetuneCommand : ToolCommand
         using var start = preset is null
             ? ModelFlags.Open(parsed.GetValue(_checkpoint)!, terminal)
             : EegModel.Create(settings?.Apply("model", preset) ?? preset, options.Seed, corpus.Recipe);
-        using var tuned = FineTuner
-            .RunAsync(start, split, options, new TrainingDisplay(terminal), cancellation)
-            .GetAwaiter()
-            .GetResult();
+        using var tuned = parsed.GetValue(_logistic)
+            ? FitLogistic(start, split, options, parsed.GetValue(_c))
+            : FineTuner.RunAsync(start, split, options, new TrainingDisplay(terminal), cancellation).GetAwaiter().GetResult();
+        ModelDisplay.WarnOfChannelUse(terminal, tuned, split.Training.Select(example => example.Window.Recording));
         ModelDisplay.ShowSaved(terminal, tuned, options.OutputFolder!);
         if (split.Test is { } test)
             ScoreDisplay.Show(terminal, task, tuned.Evaluate(test), asJson: false);
         return 0;
+    }
+
+    private static EegModel FitLogistic(EegModel start, DataSplit split, FineTuningOptions options, double? c)
+    {
+        start.MoveTo(Backend.Select(options.Device, options.Precision == Precision.Auto ? Precision.Fp32 : options.Precision));
+        var fitted = c is null ? LogisticProbe.Fit(start, split.Training) : LogisticProbe.Fit(start, split.Training, c.Value);
+        fitted.Save(options.OutputFolder!, options.Overwrite);
+        return fitted;
     }
 
     private DataSplit Split(ParseResult parsed, ExampleSet examples, int seed)
@@ -85,7 +126,9 @@ internal sealed class FinetuneCommand : ToolCommand
 
         bool bySubject = (parsed.GetValue(_splitBy) ?? (examples.Task.PoolsSubjects ? Recording : Subject)) == Subject;
         int groups = bySubject ? examples.Subjects.Count : examples.DistinctBy(example => example.Window.Recording).Count();
-        shares ??= [4, groups >= FewestGroupsToValidate ? 1 : 0, 0];
+        if (parsed.GetValue(_logistic) && shares?[1] > 0)
+            throw new UsageException("--logistic has no epochs to choose between: give --split a validation share of 0.");
+        shares ??= [4, groups >= FewestGroupsToValidate && !parsed.GetValue(_logistic) ? 1 : 0, 0];
         var split = bySubject
             ? examples.SplitBySubject(shares[0], shares[1], shares[2], seed)
             : examples.SplitByRecording(shares[0], shares[1], shares[2], seed);

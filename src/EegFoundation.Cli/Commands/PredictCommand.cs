@@ -9,19 +9,15 @@ internal sealed class PredictCommand : ToolCommand
 {
     private readonly ModelFlags _model = new();
     private readonly WindowFlags _windows = new();
-    private readonly Option<string> _out = new("--out")
-    {
-        Description = "The events table. Default: standard output.",
-        HelpName = "events.tsv",
-    };
+    private readonly Option<string> _out = Flags.EventsTable();
 
     public PredictCommand()
         : base("predict", "Label the windows of a raw recording, as a BIDS events table.") =>
-        Declare([_windows.File, .. _model.Options, _out, .. _windows.Options]);
+        Declare([_windows.Raw.File, .. _model.Options, _out, .. _windows.Options]);
 
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
-        string? path = _windows.OutputPath(parsed, _out);
+        string? path = _windows.Raw.OutputPath(parsed, _out);
         using var model = _model.Load(parsed, terminal, needsTask: true);
         var predictions = model.Predict(_windows.Cut(parsed, model, terminal));
         if (model.Task!.IsEventLocked && !_windows.AtEvents(parsed))

@@ -20,7 +20,15 @@ internal sealed class PrepareCommand : ToolCommand
         HelpName = "DIR",
         Required = true,
     };
-    private readonly Option<string> _recipe = Flags.OneOf("--recipe", "The preprocessing. Default: hear.", [Recipe.Hear.Name]);
+    private readonly Option<string> _recipe = Flags.OneOf(
+        "--recipe",
+        "The preprocessing. Default: hear.",
+        Recipe.All.Select(r => r.Name)
+    );
+    private readonly Option<Resampling?> _resampling = Flags.Choice<Resampling>(
+        "--resampling",
+        "How the rate is changed. Default: anti-aliased."
+    );
     private readonly Option<double?> _notch = Flags.Positive(
         "--notch",
         "Also remove this mains frequency and its harmonics.",
@@ -39,16 +47,23 @@ internal sealed class PrepareCommand : ToolCommand
         ParsePattern
     );
     private readonly ChannelFlags _channels = new();
+    private readonly TargetFlags _targets = new();
 
     public PrepareCommand()
         : base("prepare", "Preprocess recordings into per-layout shards.") =>
-        Declare([_paths, _out, _recipe, _notch, _dataset, _subject, .. _channels.Options]);
+        Declare([_paths, _out, _recipe, _notch, _resampling, _dataset, _subject, .. _targets.Options, .. _channels.Options]);
 
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         parsed.AtMostOne(_dataset, _subject);
         var recipe = parsed.GetValue(_recipe) is { } name ? Recipe.Named(name) : Recipe.Hear;
-        var options = new PrepareOptions
+        recipe = _targets.Apply(parsed, recipe) with
+        {
+            NotchHz = parsed.GetValue(_notch) ?? recipe.NotchHz,
+            Resampling = parsed.GetValue(_resampling) ?? recipe.Resampling,
+        };
+        using var icLabel = _targets.LoadIcLabel(parsed);
+        var options = _targets.PrepareOptions(parsed, recipe, icLabel) with
         {
             Channels = _channels.Selection(parsed, terminal),
             Reading = _channels.Reading(parsed),
@@ -59,10 +74,7 @@ internal sealed class PrepareCommand : ToolCommand
         var display = new FileDisplay(terminal);
         var result = Corpus.Prepare(
             Flags.Paths(parsed.GetRequiredValue(_paths)),
-            recipe with
-            {
-                NotchHz = parsed.GetValue(_notch) ?? recipe.NotchHz,
-            },
+            recipe,
             folder,
             options,
             display,
@@ -110,6 +122,8 @@ internal sealed class PrepareCommand : ToolCommand
     /// <summary>Tells what became of the channels once for each set of labels, and a warning twice, not for each of a thousand files.</summary>
     private sealed class FileDisplay(Terminal terminal) : IProgress<FileOutcome>
     {
+        private const int FilesWithFindings = 100;
+
         private readonly HashSet<string> _told = [];
         private readonly Dictionary<string, int> _warned = [];
         private int _files;
@@ -122,6 +136,8 @@ internal sealed class PrepareCommand : ToolCommand
                 terminal.Fail(value.Error);
             if (value.Channels is { } channels && _told.Add($"{channels.Montage.Id} {channels}"))
                 terminal.Note($"{value.Path} and files like it: layout {channels.Montage.Id}, {channels}");
+            if (value.Findings.Count > 0 && _files < FilesWithFindings)
+                terminal.Note($"{value.Path}: {string.Join(' ', value.Findings)}");
             terminal.Warn(value.Warnings.Where(IsNews), value.Path);
             if (++_files % 100 == 0 || terminal.IsInteractive)
                 terminal.Status($"{_files} files done");

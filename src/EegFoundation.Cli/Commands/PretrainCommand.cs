@@ -19,11 +19,11 @@ internal sealed class PretrainCommand : ToolCommand
         parsed.ExactlyOne(_model);
         var settings = _training.Settings(parsed, "model", "pretraining");
         var architecture = ModelCatalog.Preset(parsed.GetValue(_model)!);
-        var method = ModelCatalog.PretrainingOf(architecture);
+        var defaults = ModelCatalog.PretrainingOptionsOf(parsed.GetValue(_model)!);
         var options = _training.Apply(
             parsed,
             settings,
-            new PretrainingOptions { Method = settings?.Apply("pretraining", method) ?? method }
+            defaults with { Method = settings?.Apply("pretraining", defaults.Method!) ?? defaults.Method }
         );
 
         var corpus = Corpus.Open(Flags.Paths(parsed.GetRequiredValue(_data)));
@@ -38,6 +38,7 @@ internal sealed class PretrainCommand : ToolCommand
             )
             .GetAwaiter()
             .GetResult();
+        ModelDisplay.WarnOfChannelUse(terminal, model, corpus.Recordings);
         ModelDisplay.ShowSaved(terminal, model, options.OutputFolder!);
         return 0;
     }

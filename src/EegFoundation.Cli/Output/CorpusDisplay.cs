@@ -44,6 +44,8 @@ internal static class CorpusDisplay
                         Layout = r.Montage.Id,
                         r.SampleCount,
                         r.Warnings,
+                        Cleaning = r.CleaningSummary,
+                        StableSegments = r.StableSegments?.Count,
                     }),
                 }
             );

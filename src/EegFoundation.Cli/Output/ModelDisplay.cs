@@ -1,3 +1,5 @@
+using EegFoundation.Signals.Preprocessing;
+
 namespace EegFoundation.Cli.Output;
 
 internal static class ModelDisplay
@@ -40,9 +42,24 @@ internal static class ModelDisplay
         );
     }
 
+    /// <summary>Tells once for each layout which channels the model does not take as they are.</summary>
+    public static void WarnOfChannelUse(Terminal terminal, EegModel model, IEnumerable<PreparedRecording> recordings)
+    {
+        foreach (var recording in recordings.DistinctBy(recording => recording.Montage))
+        {
+            if (model.UseOf(recording) is { IsExact: false } use)
+                terminal.Warn([$"On the layout {recording.Montage.Id}, the model {use}."]);
+        }
+    }
+
     public static void ShowSaved(Terminal terminal, EegModel model, string folder)
     {
-        var summary = model.Training!;
+        if (model.Training is not { } summary)
+        {
+            terminal.Result($"Saved {folder}");
+            return;
+        }
+
         terminal.Result(
             $"Saved {folder} after {summary.Steps} steps in {TrainingDisplay.Clock(summary.Elapsed)}"
                 + (summary.SkippedSteps > 0 ? $"; {summary.SkippedSteps} steps were not finite and were skipped" : "")

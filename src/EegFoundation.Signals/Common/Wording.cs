@@ -12,4 +12,7 @@ internal static class Wording
             : all.Length <= most ? shown
             : $"{shown} and {all.Length - most} more";
     }
+
+    /// <summary>An enum's member as files spell it.</summary>
+    public static string SnakeCase(Enum value) => System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());
 }

@@ -22,11 +22,18 @@ public sealed class BatchLoader
         Check.Positive(_options.BatchSize, nameof(_options.BatchSize));
         Check.Positive(_options.MaxTokens, nameof(_options.MaxTokens));
         Check.NotNegative(_options.JitterSeconds, nameof(_options.JitterSeconds));
+        if (_options.ReadCleaned && windows.FirstOrDefault(window => window.Recording.Cleaned is null) is { } uncleaned)
+        {
+            throw new EegDataException(
+                $"{uncleaned.Recording.Source} has no cleaned signal to learn from. Prepare it with the recipe {Recipe.EegX.Name} and a way to clean it."
+            );
+        }
+
         _layouts =
         [
             .. Enumerable
                 .Range(0, windows.Count)
-                .GroupBy(i => (windows[i].Recording.Montage, windows[i].SampleCount))
+                .GroupBy(i => (Montage: windows[i].BatchMontage, windows[i].SampleCount))
                 .Select(layout =>
                 {
                     int tokens = _options.CountTokens(layout.Key.Montage.Count, layout.Key.SampleCount);
@@ -83,7 +90,7 @@ public sealed class BatchLoader
             var (epoch, place) = Math.DivRem(number, BatchesPerEpoch);
             if (plan is null || place == 0)
                 plan = Plan(epoch);
-            yield return new(plan[place], [.. plan[place].Select(index => Jittered(index, epoch))]);
+            yield return new(plan[place], [.. plan[place].Select(index => Jittered(index, epoch))], _options.ReadCleaned);
         }
     }
 

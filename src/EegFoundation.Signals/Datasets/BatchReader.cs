@@ -13,29 +13,42 @@ internal sealed class BatchReader : IDisposable
     public WindowBatch Fill(WindowBatch batch)
     {
         int channels = batch.Montage.Count,
-            length = batch.Windows[0].SampleCount;
-        using var rented = MemoryPool<float>.Shared.Rent(channels * length);
-        var frames = rented.Memory.Span[..(channels * length)];
+            values = channels * batch.Windows[0].SampleCount;
         foreach (var (row, window) in batch.Windows.Index())
         {
-            ReaderOf(window.Recording).Read(window.StartSample, frames);
+            var sound = batch.Mask.AsSpan(row * channels, channels);
             for (int channel = 0; channel < channels; channel++)
-            {
-                if (!(batch.Mask[row * channels + channel] = window.IsSound(channel)))
-                    continue;
-                var destination = batch.Samples.AsSpan((row * channels + channel) * length, length);
-                for (int i = 0; i < length; i++)
-                {
-                    if (!float.IsFinite(destination[i] = frames[i * channels + channel]))
-                        throw NotFinite(window, channel);
-                }
-            }
+                sound[channel] = window.IsSound(window.OnlyChannel ?? channel);
+            Read(window.Recording, window, sound, batch.Samples.AsSpan(row * values, values));
+            if (batch.CleanedSamples is { } cleaned)
+                Read(window.Recording.Cleaned!, window, sound, cleaned.AsSpan(row * values, values));
         }
 
         return batch;
     }
 
     public void Dispose() => CloseAll();
+
+    private void Read(PreparedRecording source, Window window, ReadOnlySpan<bool> sound, Span<float> rows)
+    {
+        int stored = source.Montage.Count,
+            length = window.SampleCount;
+        using var rented = MemoryPool<float>.Shared.Rent(stored * length);
+        var frames = rented.Memory.Span[..(stored * length)];
+        ReaderOf(source).Read(window.StartSample, frames);
+        for (int row = 0; row < sound.Length; row++)
+        {
+            if (!sound[row])
+                continue;
+            int channel = window.OnlyChannel ?? row;
+            var destination = rows.Slice(row * length, length);
+            for (int i = 0; i < length; i++)
+            {
+                if (!float.IsFinite(destination[i] = frames[i * stored + channel]))
+                    throw NotFinite(window, channel);
+            }
+        }
+    }
 
     private IFrameReader ReaderOf(PreparedRecording recording)
     {

@@ -15,12 +15,14 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
     private readonly List<FileOutcome> _outcomes = [];
     private readonly string? _readOptions =
         options.Reading == new ReadOptions() ? null : JsonSerializer.Serialize(options.Reading, Json.Compact);
+    private readonly TargetPlan _targets = new(recipe, options);
     private readonly Dictionary<Montage, List<PreparedRecording>> _waiting = [];
 
     public PrepareResult Run(IEnumerable<string> paths, CancellationToken cancellation)
     {
         recipe.Validate();
         Check.Positive(options.ShardBytes);
+        options.TaskSwitchDetector?.Validate();
         Check.That(
             options.Dataset is null || options.SubjectPattern is null,
             "left out for a known data set",
@@ -103,7 +105,7 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
             ?? namesakes.FirstOrDefault(r => r.Description.Stamp?.Sha256 == stamp.Value.Sha256);
         if (done is null)
         {
-            var prepared = recipe.Apply(recording, selection);
+            var prepared = _targets.AddTo(recipe.Apply(recording, selection));
             return prepared.With(
                 prepared.Description with
                 {
@@ -121,6 +123,7 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
                 ? "other content"
             : !done.Montage.Equals(Preprocessor.Select(recording, selection).Montage) ? "other channels"
             : done.Description.ReadOptions != _readOptions ? "other options for reading it, such as its unit"
+            : _targets.DifferenceFrom(done) is { } otherTargets ? otherTargets
             : recording.Subject is { } subject && done.Subject != subject && done.Source == path ? $"the subject {done.Subject}"
             : null;
         return difference is null
@@ -136,7 +139,10 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
         if (!_waiting.TryGetValue(recording.Montage, out var recordings))
             _waiting[recording.Montage] = recordings = [];
         recordings.Add(recording);
-        if (recordings.Sum(r => r.SampleCount) * recording.Montage.Count * sizeof(float) >= options.ShardBytes)
+        if (
+            recordings.Sum(r => r.SampleCount + (r.Cleaned?.SampleCount ?? 0)) * recording.Montage.Count * sizeof(float)
+            >= options.ShardBytes
+        )
             Flush(recordings, cancellation);
     }
 
@@ -150,7 +156,17 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
         }
 
         foreach (var written in recordings)
-            Report(new(written.Source, FileStatus.Prepared) { Channels = written.Channels, Warnings = written.Warnings });
+        {
+            Report(
+                new(written.Source, FileStatus.Prepared)
+                {
+                    Channels = written.Channels,
+                    Warnings = written.Warnings,
+                    Findings = [.. new[] { written.CleaningSummary, written.Description.Switching?.Summary }.OfType<string>()],
+                }
+            );
+        }
+
         recordings.Clear();
     }
 

@@ -150,6 +150,11 @@ public sealed class KnownDataset
             && dataset._tellingLabels.All(label => recording.Signals.Any(signal => signal.Label == label))
         );
 
+    /// <summary>Applies a recipe as preparing a corpus does: a recognised data set's scale, events and channels are heeded.</summary>
+    /// <exception cref="EegDataException">No usable EEG channel is left.</exception>
+    public static PreparedRecording RecogniseAndPrepare(Recording recording, Recipe recipe, ChannelSelection? channels = null) =>
+        Recognise(recording)?.Prepare(recording, recipe, channels ?? new()) ?? recipe.Apply(recording, channels);
+
     /// <summary>One of its recordings with all that the data set knows of it: subject, session, channel names, scale and the events of its task.</summary>
     /// <exception cref="EegDataException">The file is not named like one of this data set, or a file of its labels is damaged.</exception>
     public Recording Describe(Recording recording) =>

@@ -20,4 +20,7 @@ public sealed record LoaderOptions
 
     /// <summary>Moves each window by up to this much either way, anew in each epoch and within its segment.</summary>
     public double JitterSeconds { get; init; }
+
+    /// <summary>Also reads each window's cleaned signal, which every recording must have.</summary>
+    public bool ReadCleaned { get; init; }
 }

@@ -1,6 +1,8 @@
 using System.Text.RegularExpressions;
 using EegFoundation.Signals.Channels;
+using EegFoundation.Signals.Cleaning;
 using EegFoundation.Signals.Recordings;
+using EegFoundation.Signals.TaskSwitches;
 
 namespace EegFoundation.Signals.Datasets;
 
@@ -21,6 +23,12 @@ public sealed record PrepareOptions
     /// that match. By default the subject is a <c>sub-NAME</c> in the path, and otherwise each file is its own subject.
     /// </summary>
     public Regex? SubjectPattern { get; init; }
+
+    /// <summary>Makes the cleaned signal that is stored beside the raw one. Null is <see cref="IcaCleaner"/> if the recipe asks for one.</summary>
+    public IArtifactRemover? ArtifactRemover { get; init; }
+
+    /// <summary>Finds the stable segments that are stored. Null is the paper's detector if the recipe asks for them.</summary>
+    public TaskSwitchDetector? TaskSwitchDetector { get; init; }
 
     /// <summary>The size at which a layout's next shard is begun. A recording is never split.</summary>
     public long ShardBytes { get; init; } = 1L << 30;

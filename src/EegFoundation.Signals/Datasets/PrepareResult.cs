@@ -35,6 +35,9 @@ public sealed record FileOutcome
     /// <summary>For a prepared file: the channels that were matched, renamed and dropped.</summary>
     public ChannelReport? Channels { get; internal init; }
 
+    /// <summary>For a prepared file: what cleaning and the search for task switches found.</summary>
+    public IReadOnlyList<string> Findings { get; internal init; } = [];
+
     /// <summary>For a prepared file: what was irregular.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 }

@@ -6,11 +6,12 @@ namespace EegFoundation.Signals.Datasets;
 /// <summary>Windows of one montage and length, as plain arrays that belong to the receiver.</summary>
 public sealed class WindowBatch
 {
-    internal WindowBatch(int[] indices, Window[] windows)
+    internal WindowBatch(int[] indices, Window[] windows, bool withCleaned)
     {
         (Indices, Windows) = (indices, windows);
         Mask = new bool[windows.Length * Montage.Count];
         Samples = new float[checked(Mask.Length * windows[0].SampleCount)];
+        CleanedSamples = withCleaned ? new float[Samples.Length] : null;
     }
 
     /// <summary>Each window's place in the list that the loader was given.</summary>
@@ -20,10 +21,13 @@ public sealed class WindowBatch
     public IReadOnlyList<Window> Windows { get; }
 
     /// <summary>Their montage.</summary>
-    public Montage Montage => Windows[0].Recording.Montage;
+    public Montage Montage => Windows[0].BatchMontage;
 
     /// <summary>[window, channel, sample] in row-major order; zero in masked channels.</summary>
     public float[] Samples { get; }
+
+    /// <summary>The same windows without their artifacts, if the loader was asked for them.</summary>
+    public float[]? CleanedSamples { get; }
 
     /// <summary>[window, channel]: true where the channel is sound throughout the window.</summary>
     public bool[] Mask { get; }

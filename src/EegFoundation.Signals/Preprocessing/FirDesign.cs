@@ -51,16 +51,21 @@ internal static class FirDesign
         return LowPass(0.5 / slower, [.. Enumerable.Range(0, 2 * half + 1).Select(Kaiser)]);
     }
 
+    /// <summary>Upwards a triangle, which interpolates linearly; downwards a box, which picks the sample at or before each output.</summary>
+    public static double[] PlainResampling(int up, int down) =>
+        [
+            .. Enumerable
+                .Range(-up, 2 * up + 1)
+                .Select(offset => (up > down ? 1 - Math.Abs(offset) / (double)up : offset >= 0 && offset < up ? 1 : 0) / up),
+        ];
+
     private static double NotchHalfWidth(double hz) => hz / 400;
 
     /// <summary>A Hamming low-pass just long enough to fall between two frequencies.</summary>
     private static double[] Edge(double fromHz, double toHz, double rate)
     {
         int length = (int)Math.Round(HammingLengthFactor * rate / (toHz - fromHz)) | 1;
-
-        // Math.NET's Hamming window has the coefficient 0.53836; the published recipes use 0.54.
-        double[] window = [.. MathNet.Numerics.Window.Hann(length).Select(hann => 0.08 + 0.92 * hann)];
-        return LowPass((fromHz + toHz) / 2 / rate, window);
+        return LowPass((fromHz + toHz) / 2 / rate, Periodogram.Hamming(length));
     }
 
     private static double[] LowPass(double cyclesPerSample, double[] window)

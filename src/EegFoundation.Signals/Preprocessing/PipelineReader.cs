@@ -49,7 +49,7 @@ internal sealed class PipelineReader(ISampleReader raw, PreparedRecording record
                     value += pipeline.Mean;
             }
 
-            ClearFaults(channel, block, row.Span);
+            recording.FaultyRanges[channel].Clear(block, row.Span);
         });
 
         // Referencing commutes with the filters. It comes after them so that a channel which drops out of the
@@ -91,13 +91,7 @@ internal sealed class PipelineReader(ISampleReader raw, PreparedRecording record
             var row = rows.AsSpan(channel * length, length);
             for (int i = 0; i < length; i++)
                 row[i] -= average[i];
-            ClearFaults(channel, block, row);
+            recording.FaultyRanges[channel].Clear(block, row);
         }
-    }
-
-    private void ClearFaults(int channel, SampleRange block, Span<float> row)
-    {
-        foreach (var fault in recording.FaultyRanges[channel].Overlapping(block))
-            row[block.Locate(fault.Within(block))].Clear();
     }
 }

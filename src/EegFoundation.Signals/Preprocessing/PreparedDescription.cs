@@ -6,6 +6,11 @@ namespace EegFoundation.Signals.Preprocessing;
 /// <summary>Tells whether a source file is the one that was prepared. The time spares hashing a file that was not touched.</summary>
 internal sealed record SourceStamp(long Bytes, long ModifiedUtcTicks, string Sha256);
 
+/// <summary>How a target for pretraining was made.</summary>
+/// <param name="Method">The method with all its settings.</param>
+/// <param name="Summary">What it found in this recording.</param>
+internal sealed record TargetOrigin(string Method, string Summary);
+
 /// <summary>Everything about a prepared recording but its samples.</summary>
 internal sealed record PreparedDescription(
     string Source,
@@ -30,4 +35,13 @@ internal sealed record PreparedDescription(
     public IReadOnlyList<SignalFault> Faults { get; init; } = [];
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>What the samples are computed from; null where they come from a shard.</summary>
+    public Recording? Raw { get; init; }
+
+    public TargetOrigin? Cleaning { get; init; }
+
+    public TargetOrigin? Switching { get; init; }
+
+    public IReadOnlyList<StableSegment>? StableSegments { get; init; }
 }

@@ -12,9 +12,14 @@ public sealed class PreparedRecording
     private readonly Func<PreparedRecording, IFrameReader> _openReader;
     private readonly long[] _segmentStarts;
 
-    internal PreparedRecording(PreparedDescription description, Func<PreparedRecording, IFrameReader> openReader)
+    internal PreparedRecording(
+        PreparedDescription description,
+        Func<PreparedRecording, IFrameReader> openReader,
+        Func<PreparedRecording, IFrameReader>? openCleaned = null
+    )
     {
         (Description, _openReader) = (description, openReader);
+        Cleaned = openCleaned is null ? null : new(description with { Cleaning = null, Raw = null }, openCleaned);
         _segmentStarts = [.. Segments.Select(segment => segment.StartSample)];
         var faults = Faults.ToLookup(
             fault => fault.Channel,
@@ -58,6 +63,15 @@ public sealed class PreparedRecording
 
     /// <summary>The samples of each channel, over all segments.</summary>
     public long SampleCount => Segments[^1].Range.End;
+
+    /// <summary>The same recording without its artifacts, if that was computed.</summary>
+    public PreparedRecording? Cleaned { get; }
+
+    /// <summary>What cleaning removed, in words; null without <see cref="Cleaned"/>.</summary>
+    public string? CleaningSummary => Description.Cleaning?.Summary;
+
+    /// <summary>The stretches between task switches, in order, if they were detected.</summary>
+    public IReadOnlyList<StableSegment>? StableSegments => Description.StableSegments;
 
     internal PreparedDescription Description { get; }
 
@@ -121,7 +135,26 @@ public sealed class PreparedRecording
 
     internal IFrameReader OpenReader() => _openReader(this);
 
-    internal PreparedRecording With(PreparedDescription description) => new(description, _openReader);
+    internal PreparedRecording With(PreparedDescription description, Func<PreparedRecording, IFrameReader>? openCleaned = null) =>
+        new(description, _openReader, openCleaned ?? Cleaned?._openReader);
+
+    /// <summary>Reads a stretch that may pass the ends of a segment, which are mirrored.</summary>
+    internal float[][] ReadMirrored(SampleRange wanted, SampleRange segment)
+    {
+        var present = wanted.Within(segment);
+        long period = Math.Max(1, 2 * (segment.Length - 1));
+        int Source(int index)
+        {
+            long offset = Math.Abs(wanted.Start + index - segment.Start) % period;
+            return (int)Math.Clamp(segment.Start + Math.Min(offset, period - offset) - present.Start, 0, present.Length - 1);
+        }
+
+        float[][] channels = Read(present.Start, (int)present.Length);
+        if (present == wanted)
+            return channels;
+        int[] sources = [.. Enumerable.Range(0, (int)wanted.Length).Select(Source)];
+        return [.. channels.Select(samples => Array.ConvertAll(sources, source => samples[source]))];
+    }
 
     internal int SegmentIndexOf(long sample) =>
         Array.BinarySearch(_segmentStarts, sample) is var index && index >= 0 ? index : ~index - 1;

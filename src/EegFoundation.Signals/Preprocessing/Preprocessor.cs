@@ -20,16 +20,18 @@ internal sealed class Preprocessor
     private readonly List<SignalFault> _faults = [];
 
     public Preprocessor(Recording recording, Recipe recipe, ChannelSelection selection)
+        : this(recording, recipe, Select(recording, selection)) { }
+
+    public Preprocessor(Recording recording, Recipe recipe, ChannelReport channels)
     {
         recipe.Validate();
-        (_recording, _recipe) = (recording, recipe);
-        _channels = Select(recording, selection);
+        (_recording, _recipe, _channels) = (recording, recipe, channels);
         _signals = [.. _channels.Kept.Select(kept => recording.Signals[kept.Index])];
         _filter = new(FirDesign.For(recipe));
         _resamplers = _signals
             .Select(s => s.SamplingRateHz)
             .Distinct()
-            .ToDictionary(rate => rate, rate => new Resampler(rate, recipe.SamplingRateHz));
+            .ToDictionary(rate => rate, rate => new Resampler(rate, recipe.SamplingRateHz, recipe.Resampling));
 
         using var reader = recording.OpenReader();
         double storedSeconds = 0;
@@ -72,6 +74,7 @@ internal sealed class Preprocessor
             Session = _recording.Session,
             Events = _recording.EventsOnSampleClock,
             Faults = _faults,
+            Raw = _recording,
             Warnings =
             [
                 .. _recording.Warnings,

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using EegFoundation.Signals.Channels;
 using EegFoundation.Signals.Recordings;
 
@@ -11,6 +12,29 @@ public enum Referencing
 
     /// <summary>The mean of the selected, sound channels. Bipolar channels neither count nor change, nor does a lone channel.</summary>
     Average,
+}
+
+/// <summary>How the sampling rate is changed.</summary>
+public enum Resampling
+{
+    /// <summary>Through a low-pass filter, so that nothing above half the new rate folds into the signal.</summary>
+    AntiAliased,
+
+    /// <summary>As in the UniEEG paper: linear interpolation upwards, and picking samples downwards, which aliases.</summary>
+    Plain,
+}
+
+/// <summary>What is computed once and stored beside the signal, for pretraining. It never changes a model's input.</summary>
+public enum PretrainingTargets
+{
+    /// <summary>Nothing.</summary>
+    None,
+
+    /// <summary>The signal without its artifacts.</summary>
+    CleanedSignal,
+
+    /// <summary>The stretches between task switches.</summary>
+    StableSegments,
 }
 
 /// <summary>
@@ -31,7 +55,45 @@ public sealed record Recipe
             MicrovoltsPerUnit = 100,
         };
 
-    /// <summary>A name for people. Recipes that differ only in name are compatible.</summary>
+    /// <summary>EEG-X: average reference, 128 Hz, from 1 Hz up, in units of 20 µV. A cleaned copy is stored beside it.</summary>
+    public static Recipe EegX { get; } =
+        new()
+        {
+            Name = "eeg-x",
+            SamplingRateHz = 128,
+            Referencing = Referencing.Average,
+            HighPassHz = 1,
+            MicrovoltsPerUnit = 20,
+            Targets = PretrainingTargets.CleanedSignal,
+        };
+
+    /// <summary>BENDR and BENDR-GNN: 256 Hz, 0.3–120 Hz, in units of 20 µV. Stable segments are stored beside it.</summary>
+    public static Recipe Bendr { get; } =
+        new()
+        {
+            Name = "bendr",
+            SamplingRateHz = 256,
+            HighPassHz = 0.3,
+            LowPassHz = 120,
+            MicrovoltsPerUnit = 20,
+            Targets = PretrainingTargets.StableSegments,
+        };
+
+    /// <summary>UniEEG: average reference, 100 Hz, from 1 Hz up, in units of 20 µV. The model makes its own images.</summary>
+    public static Recipe UniEeg { get; } =
+        new()
+        {
+            Name = "unieeg",
+            SamplingRateHz = 100,
+            Referencing = Referencing.Average,
+            HighPassHz = 1,
+            MicrovoltsPerUnit = 20,
+        };
+
+    /// <summary>The built-in recipes.</summary>
+    public static IReadOnlyList<Recipe> All { get; } = [Hear, EegX, Bendr, UniEeg];
+
+    /// <summary>A name for people. Recipes that differ only in name and targets are compatible.</summary>
     public required string Name { get; init; }
 
     /// <summary>The rate that every channel is resampled to.</summary>
@@ -52,11 +114,20 @@ public sealed record Recipe
     /// <summary>How many µV a value of 1 stands for.</summary>
     public double MicrovoltsPerUnit { get; init; } = 1;
 
+    /// <summary>How the rate is changed.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public Resampling Resampling { get; init; }
+
+    /// <summary>What preparing a corpus stores beside the signal.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public PretrainingTargets Targets { get; init; }
+
     /// <summary>The built-in recipe of a model family.</summary>
     public static Recipe Named(string name) =>
-        name.Equals(Hear.Name, StringComparison.OrdinalIgnoreCase)
-            ? Hear
-            : throw new ArgumentException($"There is no recipe \"{name}\". Use {Hear.Name}.");
+        All.FirstOrDefault(recipe => recipe.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+        ?? throw new ArgumentException(
+            $"There is no recipe \"{name}\". Use one of: {string.Join(", ", All.Select(r => r.Name))}."
+        );
 
     /// <summary>
     /// Selects channels and scans them for faults, which reads the recording once. The result computes samples
@@ -69,10 +140,10 @@ public sealed record Recipe
     /// <summary>The name and the steps in words.</summary>
     public override string ToString() =>
         FormattableString.Invariant(
-            $"{Name} ({SamplingRateHz} Hz, {(Referencing == Referencing.Average ? "average" : "recorded")} reference, pass band {HighPassHz ?? 0}-{LowPassHz ?? SamplingRateHz / 2} Hz, notch {NotchHz as object ?? "none"}, {MicrovoltsPerUnit} uV per unit)"
+            $"{Name} ({SamplingRateHz} Hz{(Resampling == Resampling.Plain ? " without anti-aliasing" : "")}, {(Referencing == Referencing.Average ? "average" : "recorded")} reference, pass band {HighPassHz ?? 0}-{LowPassHz ?? SamplingRateHz / 2} Hz, notch {NotchHz as object ?? "none"}, {MicrovoltsPerUnit} uV per unit)"
         );
 
-    internal bool IsCompatibleWith(Recipe other) => this == other with { Name = Name };
+    internal bool IsCompatibleWith(Recipe other) => this == other with { Name = Name, Targets = Targets };
 
     internal void Validate()
     {

@@ -14,14 +14,14 @@ internal sealed class Resampler
     private readonly int _tapsPerPhase;
     private readonly float[] _phases = [];
 
-    public Resampler(double fromHz, double toHz)
+    public Resampler(double fromHz, double toHz, Resampling method = Resampling.AntiAliased)
     {
         (_up, _down) = Ratio(toHz / fromHz);
         if (_up == _down)
             return;
 
         // Row p holds the taps for an output that lies p/up of a sample after an input, padded to whole vectors.
-        double[] kernel = FirDesign.AntiAliasing(_up, _down);
+        double[] kernel = method == Resampling.Plain ? FirDesign.PlainResampling(_up, _down) : FirDesign.AntiAliasing(_up, _down);
         int half = kernel.Length / 2,
             width = Vector<float>.Count;
         _reach = half / _up + 1;

@@ -12,6 +12,13 @@ internal readonly record struct SampleRange(long Start, long End)
     public SampleRange Within(SampleRange bounds) =>
         new(Math.Clamp(Start, bounds.Start, bounds.End), Math.Clamp(End, bounds.Start, bounds.End));
 
+    /// <summary>Consecutive parts of at most a length.</summary>
+    public IEnumerable<SampleRange> Split(long longest)
+    {
+        for (long start = Start; start < End; start += longest)
+            yield return new(start, Math.Min(start + longest, End));
+    }
+
     /// <summary>The place of a part of this range in a buffer that holds all of it.</summary>
     public Range Locate(SampleRange part) => (int)(part.Start - Start)..(int)(part.End - Start);
 }
@@ -43,6 +50,25 @@ internal sealed class SampleRanges
     {
         for (int i = FirstEndingAfter(query.Start); i < _ranges.Count && _ranges[i].Start < query.End; i++)
             yield return _ranges[i];
+    }
+
+    /// <summary>Zeroes these ranges among the samples of a block.</summary>
+    public void Clear(SampleRange block, Span<float> samples)
+    {
+        foreach (var range in Overlapping(block))
+            samples[block.Locate(range.Within(block))].Clear();
+    }
+
+    /// <summary>The parts of a range that none of these covers.</summary>
+    public IEnumerable<SampleRange> GapsIn(SampleRange query)
+    {
+        long start = query.Start;
+        foreach (var range in Overlapping(query).Append(new(query.End, query.End)))
+        {
+            if (range.Start > start)
+                yield return new(start, range.Start);
+            start = range.End;
+        }
     }
 
     private int FirstEndingAfter(long sample)

@@ -1,8 +1,12 @@
+using EegFoundation.Signals.Channels;
+
 namespace EegFoundation.Signals.Preprocessing;
 
 /// <summary>A stretch of a prepared recording that lies within one segment. It holds no samples until it is read.</summary>
 public sealed record Window
 {
+    private static readonly Montage AnyElectrode = new([new MontageChannel(new("electrode", default))]);
+
     internal Window(PreparedRecording recording, long startSample, int sampleCount) =>
         (Recording, StartSample, SampleCount) = (recording, startSample, sampleCount);
 
@@ -21,7 +25,14 @@ public sealed record Window
     /// <summary>Its length in seconds.</summary>
     public double DurationSeconds => SampleCount / Recording.Recipe.SamplingRateHz;
 
-    internal bool HasSignal => Enumerable.Range(0, Recording.Montage.Count).Any(IsSound);
+    /// <summary>For models that learn from each electrode alone: the one channel that a batch takes. Null is all.</summary>
+    internal int? OnlyChannel { get; init; }
+
+    /// <summary>The channels that a batch takes. Single electrodes share one montage, so that a batch may mix layouts.</summary>
+    internal Montage BatchMontage => OnlyChannel is null ? Recording.Montage : AnyElectrode;
+
+    internal bool HasSignal =>
+        OnlyChannel is { } only ? IsSound(only) : Enumerable.Range(0, Recording.Montage.Count).Any(IsSound);
 
     private PreparedSegment Segment => Recording.Segments[Recording.SegmentIndexOf(StartSample)];
 
@@ -38,6 +49,8 @@ public sealed record Window
     internal Window Shift(long samples)
     {
         long start = Math.Clamp(StartSample + samples, Segment.StartSample, Segment.Range.End - SampleCount);
-        return new Window(Recording, start, SampleCount) is { HasSignal: true } moved ? moved : this;
+        return new Window(Recording, start, SampleCount) { OnlyChannel = OnlyChannel } is { HasSignal: true } moved
+            ? moved
+            : this;
     }
 }

@@ -27,18 +27,7 @@ internal static class ShardReader
                 .Children()
                 .OfType<IH5Group>()
                 .OrderBy(group => group.Name, StringComparer.Ordinal)
-                .Select(group =>
-                {
-                    string samples = $"recordings/{group.Name}/samples";
-                    var recording = new PreparedRecording(Describe(group, recipe, montage), _ =>
-                        shard.OpenSamples(samples, montage.Count)
-                    );
-                    return group
-                        .Dataset("samples")
-                        .Space.Dimensions.SequenceEqual([(ulong)(recording.SampleCount * montage.Count)])
-                        ? recording
-                        : throw new InvalidDataException($"{samples} does not have the length of its segments");
-                })
+                .Select(group => Open(shard, group, Describe(group, recipe, montage)))
                 .ToArray();
         });
 
@@ -62,6 +51,25 @@ internal static class ShardReader
             $"{path} is damaged or gone ({error.GetBaseException().Message.TrimEnd('.')}). Delete it and prepare its recordings again.",
             error
         );
+
+    private static PreparedRecording Open(OpenShard shard, IH5Group group, PreparedDescription description)
+    {
+        int channels = description.Channels.Montage.Count;
+        Func<PreparedRecording, IFrameReader> Signal(string name)
+        {
+            string dataset = $"recordings/{group.Name}/{name}";
+            return group.Dataset(name).Space.Dimensions.SequenceEqual([(ulong)(description.Segments[^1].Range.End * channels)])
+                ? _ => shard.OpenSamples(dataset, channels)
+                : throw new InvalidDataException($"{dataset} does not have the length of its segments");
+        }
+
+        return new(description, Signal("samples"), description.Cleaning is null ? null : Signal("cleaned"));
+    }
+
+    private static TargetOrigin? OriginOf(IH5Group group, string target) =>
+        Optional<string>(group, $"{target}_method") is { } method
+            ? new(method, Optional<string>(group, $"{target}_summary") ?? "")
+            : null;
 
     private static Montage ReadMontage(IH5Group channels)
     {
@@ -128,6 +136,15 @@ internal static class ShardReader
                     ))
             ),
             Warnings = Table(group, "warnings", t => Column<string[]>(t, "text")),
+            Cleaning = OriginOf(group, "cleaning"),
+            Switching = OriginOf(group, "switching"),
+            StableSegments = OriginOf(group, "switching") is null
+                ? null
+                : Table(group, "stable_segments", t =>
+                    Column<long[]>(t, "start_sample")
+                        .Zip(Column<long[]>(t, "sample_count"), Column<int[]>(t, "label"))
+                        .Select(row => new StableSegment(row.First, row.Second, row.Third))
+                ),
         };
     }
 

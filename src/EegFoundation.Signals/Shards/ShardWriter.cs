@@ -29,13 +29,18 @@ internal static class ShardWriter
             .First(candidate => !File.Exists(candidate));
 
         // Flat and contiguous: PureHDF writes and reads that many times faster than two dimensions or chunks.
-        var samples = recordings.ToDictionary(
-            r => r,
-            r => new H5Dataset<Memory<float>>([(ulong)(r.SampleCount * montage.Count)])
-        );
+        var samples = recordings
+            .SelectMany(SignalsOf)
+            .ToDictionary(r => r, r => new H5Dataset<Memory<float>>([(ulong)(r.SampleCount * montage.Count)]));
         var groups = new H5Group();
         foreach (var (index, recording) in recordings.Index())
-            groups[index.ToString("D6", CultureInfo.InvariantCulture)] = Describe(recording.Description, samples[recording]);
+        {
+            var group = Describe(recording.Description, samples[recording]);
+            if (recording.Cleaned is { } cleaned)
+                group["cleaned"] = samples[cleaned];
+            groups[index.ToString("D6", CultureInfo.InvariantCulture)] = group;
+        }
+
         var layout = new H5File
         {
             ["channels"] = Describe(montage),
@@ -59,7 +64,8 @@ internal static class ShardWriter
                 new() { CancellationToken = cancellation, MaxDegreeOfParallelism = Environment.ProcessorCount },
                 recording =>
                 {
-                    if (Copy(recording, writer, samples[recording], cancellation) is not { } error)
+                    var errors = SignalsOf(recording).Select(signal => Copy(signal, writer, samples[signal], cancellation));
+                    if (errors.OfType<Exception>().FirstOrDefault() is not { } error)
                         return;
                     lock (unreadable)
                         unreadable[recording] = error;
@@ -71,6 +77,9 @@ internal static class ShardWriter
             file.Commit(overwrite: false);
         return unreadable;
     }
+
+    private static PreparedRecording[] SignalsOf(PreparedRecording recording) =>
+        recording.Cleaned is { } cleaned ? [recording, cleaned] : [recording];
 
     /// <summary>Returns the error if the source cannot be read. An error in writing is not the recording's fault, and is thrown.</summary>
     private static Exception? Copy(
@@ -149,6 +158,10 @@ internal static class ShardWriter
             ("source_modified_utc_ticks", recording.Stamp?.ModifiedUtcTicks),
             ("source_sha256", recording.Stamp?.Sha256),
             ("read_options", recording.ReadOptions),
+            ("cleaning_method", recording.Cleaning?.Method),
+            ("cleaning_summary", recording.Cleaning?.Summary),
+            ("switching_method", recording.Switching?.Method),
+            ("switching_summary", recording.Switching?.Summary),
         ];
         foreach (var (name, value) in attributes.Where(attribute => attribute.Value is not null))
             group.Attributes[name] = value!;
@@ -174,6 +187,12 @@ internal static class ShardWriter
             ["kind"] = Column(rows, f => f.Kind.ToString()),
             ["start_sample"] = Column(rows, f => f.StartSample),
             ["sample_count"] = Column(rows, f => f.SampleCount),
+        });
+        AddTable(group, "stable_segments", recording.StableSegments ?? [], rows => new()
+        {
+            ["start_sample"] = Column(rows, s => s.StartSample),
+            ["sample_count"] = Column(rows, s => s.SampleCount),
+            ["label"] = Column(rows, s => s.Label),
         });
         AddTable(group, "warnings", recording.Warnings, rows => new() { ["text"] = rows.ToArray() });
         return group;

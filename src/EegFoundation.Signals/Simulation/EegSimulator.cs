@@ -25,9 +25,10 @@ public static class EegSimulator
         ];
         var trials = Trials(options, random);
         var blinks = Blinks(options, random);
+        var switches = new PlantedSwitches(options);
 
         float[][] channels = [.. options.Montage.Select(_ => new float[times.Length])];
-        foreach (var (dipole, waveform) in Sources(options, times, trials, blinks, random))
+        foreach (var (dipole, waveform) in Sources(options, times, trials, blinks, switches, random))
         {
             foreach (var (channel, samples) in options.Montage.Zip(channels))
             {
@@ -46,7 +47,13 @@ public static class EegSimulator
         string subject = FormattableString.Invariant($"sub-simulated{options.Seed}");
         string[] labels = [.. options.Montage.Select(channel => channel.Name)];
         return Recording
-            .FromSamples(labels, channels, options.SamplingRateHz, [.. trials, .. blinks], $"{subject}_{options.Montage.Id}")
+            .FromSamples(
+                labels,
+                channels,
+                options.SamplingRateHz,
+                [.. trials, .. blinks, .. switches.Events],
+                $"{subject}_{options.Montage.Id}"
+            )
             .WithSubject(subject);
     }
 
@@ -55,6 +62,7 @@ public static class EegSimulator
         double[] times,
         EegEvent[] trials,
         EegEvent[] blinks,
+        PlantedSwitches switches,
         Random random
     )
     {
@@ -65,11 +73,16 @@ public static class EegSimulator
                 eccentricity
             );
 
-        yield return (Under("POz", 0.6f), Rhythm(options, times, _ => 1, random));
+        yield return (Under("POz", 0.6f), Rhythm(options, times, switches.Alpha, random));
         foreach (var (site, hand) in new[] { ("C3", "right"), ("C4", "left") })
         {
             double Strength(double time) =>
-                trials.ElementAtOrDefault((int)(time / options.TrialSeconds))?.Text == hand ? 1 - options.Desynchronisation : 1;
+                switches.Alpha(time)
+                * (
+                    trials.ElementAtOrDefault((int)(time / options.TrialSeconds))?.Text == hand
+                        ? 1 - options.Desynchronisation
+                        : 1
+                );
             yield return (Under(site, 0.6f), Rhythm(options, times, Strength, random));
         }
 
@@ -81,13 +94,17 @@ public static class EegSimulator
             Under("NFpz", 0.7f),
             Bumps(options, times.Length, blinks.Select(b => b.OnsetSeconds + b.DurationSeconds / 2), 0.07, BlinkMicrovolts)
         );
+        double[] dip = [.. times.Select(switches.Dip)];
         for (int i = 0; i < BackgroundSources; i++)
         {
             yield return (
                 Dipole.Radial(Gaussian(random), 0.4f + 0.3f * random.NextSingle()),
-                PinkNoise(options, times.Length, random)
+                [.. PinkNoise(options, times.Length, random).Zip(dip, (value, share) => value * share)]
             );
         }
+
+        if (options.SwitchSeconds is not null)
+            yield return (Under("Fz", 0.4f), Rhythm(options, times, switches.Theta, random, lowestHz: 4.5));
     }
 
     private static EegEvent[] Trials(SimulationOptions options, Random random)
@@ -107,10 +124,16 @@ public static class EegSimulator
                 .Select(_ => new EegEvent(Math.Round(random.NextDouble() * (options.Seconds - 0.4), 3), 0.4, "blink")),
         ];
 
-    /// <summary>A sine of 9 to 12 Hz whose phase wanders and whose amplitude waxes and wanes.</summary>
-    private static double[] Rhythm(SimulationOptions options, double[] times, Func<double, double> strength, Random random)
+    /// <summary>A sine within 3 Hz above the lowest, whose phase wanders and whose amplitude waxes and wanes.</summary>
+    private static double[] Rhythm(
+        SimulationOptions options,
+        double[] times,
+        Func<double, double> strength,
+        Random random,
+        double lowestHz = 9
+    )
     {
-        double hz = 9 + 3 * random.NextDouble(),
+        double hz = lowestHz + 3 * random.NextDouble(),
             waxingHz = 0.1 + 0.3 * random.NextDouble(),
             phase = Math.Tau * random.NextDouble();
         double[] waveform = new double[times.Length];
@@ -168,6 +191,8 @@ public static class EegSimulator
         Check.Positive(options.SamplingRateHz);
         Check.Positive(options.TrialSeconds);
         Check.That(options.Desynchronisation is >= 0 and <= 1, "from 0 to 1", options.Desynchronisation);
+        Check.That(options.SwitchSeconds is null or >= 1, "at least 1", options.SwitchSeconds);
+        Check.Share(options.SwitchDip);
         Check.NotNegative(options.RhythmMicrovolts);
         Check.NotNegative(options.EvokedMicrovolts);
         Check.NotNegative(options.BlinksPerMinute);

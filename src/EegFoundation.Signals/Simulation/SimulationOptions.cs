@@ -32,6 +32,15 @@ public sealed record SimulationOptions
     /// <summary>The mean rate of blinks of about 120 µV, each marked <c>blink</c>.</summary>
     public double BlinksPerMinute { get; init; } = 8;
 
+    /// <summary>
+    /// The mean time between task switches, each marked <c>switch</c>; null for none. At each, the alpha rhythm gives way to a
+    /// frontal theta rhythm or returns.
+    /// </summary>
+    public double? SwitchSeconds { get; init; }
+
+    /// <summary>The share of all brain activity that is lost for about 0.3 s at a task switch.</summary>
+    public double SwitchDip { get; init; } = 0.8;
+
     /// <summary>The standard deviation of each of 24 background sources with a 1/f spectrum.</summary>
     public double BackgroundMicrovolts { get; init; } = 4;
 

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using EegFoundation.Signals.Datasets;
 using EegFoundation.Signals.Preprocessing;
 
@@ -43,6 +44,10 @@ internal sealed record CheckpointConfig
     public required double WindowSeconds { get; init; }
 
     public TaskDefinition? Task { get; init; }
+
+    /// <summary>How the head reads the encoder; left out where it reads the pooled vector.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public JsonElement? Readout { get; init; }
 
     public required Provenance TrainedOn { get; init; }
 }

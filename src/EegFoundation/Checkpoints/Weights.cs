@@ -14,8 +14,30 @@ internal static class Weights
         IReadOnlyDictionary<string, Tensor> tensors
     ) => tensors.Select(pair => KeyValuePair.Create($"{prefix}.{pair.Key}", pair.Value));
 
+    /// <summary>The tensors whose names have a prefix, without it.</summary>
+    public static Dictionary<string, Tensor> Under(this IReadOnlyDictionary<string, Tensor> tensors, string prefix) =>
+        tensors
+            .Where(pair => pair.Key.StartsWith(prefix, StringComparison.Ordinal))
+            .ToDictionary(pair => pair.Key[prefix.Length..], pair => pair.Value);
+
+    /// <summary>Copies what two modules have in common, where one has parts that the other lacks.</summary>
+    public static void CopyShared(nn.Module from, nn.Module to)
+    {
+        var (source, target) = (from.state_dict(), to.state_dict());
+        Copy(
+            source.IntersectBy(target.Keys, pair => pair.Key).ToDictionary(),
+            target.IntersectBy(source.Keys, pair => pair.Key).ToDictionary(),
+            from.GetName()
+        );
+    }
+
     /// <exception cref="EegDataException">Names every tensor that is missing, surplus or of another shape.</exception>
-    public static void Copy(IReadOnlyDictionary<string, Tensor> from, IReadOnlyDictionary<string, Tensor> to, string source)
+    public static void Copy(
+        IReadOnlyDictionary<string, Tensor> from,
+        IReadOnlyDictionary<string, Tensor> to,
+        string source,
+        string misfit = "does not fit the model that its configuration describes. Use the files that were saved together."
+    )
     {
         static string Shape(Tensor tensor) => $"[{string.Join(", ", tensor.shape)}]";
         string[] problems =
@@ -30,7 +52,7 @@ internal static class Weights
         if (problems.Length > 0)
         {
             throw new EegDataException(
-                $"{source} does not fit the model that its configuration describes. Use the files that were saved together.\n  "
+                $"{source} {misfit}\n  "
                     + string.Join("\n  ", problems)
             );
         }

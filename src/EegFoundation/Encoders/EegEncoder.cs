@@ -1,3 +1,5 @@
+using EegFoundation.Signals;
+using EegFoundation.Signals.Channels;
 using EegFoundation.Tokenizers;
 
 namespace EegFoundation.Encoders;
@@ -20,4 +22,11 @@ public abstract class EegEncoder(EncoderOptions options) : nn.Module<EegBatch, E
 
     /// <summary>How many layers lie between a parameter and the output, for layer-wise decay of the learning rate.</summary>
     public virtual int LayersAbove(string parameterName) => 0;
+
+    /// <summary>What becomes of a montage's channels. Most encoders use them all.</summary>
+    /// <exception cref="EegDataException">The encoder cannot work on this montage.</exception>
+    public virtual ChannelUse UseOf(Montage montage) => new([.. montage.Select(channel => channel.Name)]);
+
+    /// <summary>The memory that a window takes, in tokens of a transformer.</summary>
+    internal virtual int CountWork(int channels, int samples) => CountTokens(channels, samples);
 }

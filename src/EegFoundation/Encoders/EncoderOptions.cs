@@ -1,3 +1,4 @@
+using EegFoundation.Signals.Channels;
 using EegFoundation.Signals.Preprocessing;
 
 namespace EegFoundation.Encoders;
@@ -14,4 +15,16 @@ public abstract record EncoderOptions
     /// <summary>Builds the encoder with weights drawn from libtorch's global generator.</summary>
     /// <exception cref="ArgumentException">An option is out of range.</exception>
     public abstract EegEncoder CreateEncoder();
+
+    /// <summary>How fine-tuning reads the encoder unless told otherwise.</summary>
+    internal virtual Readout DefaultReadout => Readout.Pooled;
+
+    /// <summary>False for a model that sees magnitudes only, to which a response shifted in time is still that response.</summary>
+    internal virtual bool SeesPhase => true;
+
+    /// <summary>The architecture with any parts that these layouts need.</summary>
+    internal virtual EncoderOptions ForLayouts(IEnumerable<Montage> montages) => this;
+
+    /// <summary>The architecture without the parts that a task with this readout does not use.</summary>
+    internal virtual EncoderOptions ForTask(Readout readout) => this;
 }

@@ -30,7 +30,7 @@ internal static class Inference
                 Shuffle = false,
                 BatchSize = 256,
                 MaxTokens = TokensPerBatch,
-                CountTokens = encoder.CountTokens,
+                CountTokens = encoder.CountWork,
             }
         );
         foreach (var batch in loader.Read())

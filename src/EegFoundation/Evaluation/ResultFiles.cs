@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Runtime.InteropServices;
 using System.Text;
 using EegFoundation.Signals;
+using EegFoundation.Signals.TaskSwitches;
 
 namespace EegFoundation.Evaluation;
 
@@ -58,6 +59,40 @@ public static class ResultFiles
         }
 
         return table.ToString();
+    }
+
+    /// <summary>Writes <see cref="ToSwitchesTsv"/> to a file.</summary>
+    public static void WriteSwitchesTsv(string path, TaskSwitchResult result, bool withCandidates = false) =>
+        AtomicFile.WriteText(path, ToSwitchesTsv(result, withCandidates));
+
+    /// <summary>A BIDS events table of task switches, and if asked of each <c>candidate</c> with its distance, threshold and verdict.</summary>
+    public static string ToSwitchesTsv(TaskSwitchResult result, bool withCandidates = false)
+    {
+        var switches = result.Switches.Select(e =>
+            (
+                e.OnsetSeconds,
+                Cells: FormattableString.Invariant(
+                    $"{e.DurationSeconds:0.######}\t{e.Text}{(withCandidates ? "\tn/a\tn/a\tn/a" : "")}"
+                )
+            )
+        );
+        var candidates = result
+            .Candidates.Where(_ => withCandidates)
+            .Select(c =>
+                (
+                    c.OnsetSeconds,
+                    Cells: FormattableString.Invariant(
+                        $"0\tcandidate\t{c.Distance:0.######}\t{c.Threshold:0.######}\t{Wording.SnakeCase(c.Verdict)}"
+                    )
+                )
+            );
+        return $"onset\tduration\ttrial_type{(withCandidates ? "\tdistance\tthreshold\tverdict" : "")}\n"
+            + string.Concat(
+                switches
+                    .Concat(candidates)
+                    .OrderBy(row => row.OnsetSeconds)
+                    .Select(row => FormattableString.Invariant($"{row.OnsetSeconds:0.######}\t{row.Cells}\n"))
+            );
     }
 
     /// <summary>Keeps a user's label one cell of text: quoted if it holds separators, and marked if a spreadsheet would run it as a formula.</summary>

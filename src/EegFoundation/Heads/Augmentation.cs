@@ -11,7 +11,13 @@ internal readonly record struct Augmentation(double ChannelDropout, double Backg
     // On a sparse montage every channel may be the one that tells.
     private const int FewestChannels = 8;
 
-    public EegBatch Apply(EegBatch batch, Random random) => MixBackground(DropChannels(batch, random), random);
+    public EegBatch Apply(EegBatch batch, Random random)
+    {
+        var changed = MixBackground(DropChannels(batch, random), random);
+        return ReferenceEquals(changed, batch)
+            ? batch
+            : new(changed.Samples, changed.Montage, changed.Mask, changed.ComputeType) { Layout = batch.Layout };
+    }
 
     /// <summary>The whole batch loses the same channels, which makes the step cheaper where masking would not.</summary>
     private EegBatch DropChannels(EegBatch batch, Random random)

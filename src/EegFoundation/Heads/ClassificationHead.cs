@@ -1,3 +1,4 @@
+using EegFoundation.Checkpoints;
 using EegFoundation.Encoders;
 using EegFoundation.Layers;
 using EegFoundation.Signals;
@@ -46,5 +47,18 @@ public sealed class ClassificationHead : Head
         return (losses * tensor(_classWeights, device: predictions.device).index_select(0, classes))
             .mean()
             .MoveToOuterDisposeScope();
+    }
+
+    /// <summary>Takes the weights, [class][feature], of a regression that was solved elsewhere.</summary>
+    internal ClassificationHead With(double[][] weights, double[] biases)
+    {
+        using var scope = NewDisposeScope();
+        var solved = new Dictionary<string, Tensor>
+        {
+            ["weight"] = tensor(weights.SelectMany(row => row).ToArray(), [weights.Length, weights[0].Length]),
+            ["bias"] = tensor(biases),
+        };
+        Weights.Copy(solved, _linear.state_dict(), "The regression");
+        return this;
     }
 }

@@ -51,7 +51,7 @@ internal sealed class SupervisedObjective : Objective
         return new Dictionary<string, Tensor> { ["task"] = _head.Loss(_head.call(encoded), targets).MoveToOuterDisposeScope() };
     }
 
-    public override int CountTokens(int channels, int samples) => _encoder.CountTokens(channels, samples);
+    public override int CountTokens(int channels, int samples) => _encoder.CountWork(channels, samples);
 
     public override int LayersAbove(string parameterName) =>
         IsEncoders(parameterName) ? _encoder.LayersAbove(parameterName[(EncoderKey.Length + 1)..]) : 0;

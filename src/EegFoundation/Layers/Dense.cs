@@ -25,4 +25,16 @@ internal sealed class Dense : nn.Module<Tensor, Tensor>
         using var scope = NewDisposeScope();
         return nn.functional.linear(input, _weight.Like(input), _bias?.Like(input)).MoveToOuterDisposeScope();
     }
+
+    /// <summary>A layer that keeps the size of its input.</summary>
+    public static Dense Scaled(int inputs, int outputs, bool bias = true) => new(inputs, outputs, 1 / Math.Sqrt(inputs), bias);
+
+    /// <summary>Computes only a run of the outputs.</summary>
+    public Tensor Outputs(Tensor input, long first, long count)
+    {
+        using var scope = NewDisposeScope();
+        return nn
+            .functional.linear(input, _weight.narrow(0, first, count).Like(input), _bias?.narrow(0, first, count).Like(input))
+            .MoveToOuterDisposeScope();
+    }
 }

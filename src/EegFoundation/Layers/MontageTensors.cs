@@ -15,11 +15,7 @@ public enum BipolarRule
 internal static class MontageTensors
 {
     // A head's radius, so that coordinates reach about 1.
-    private const double MetresPerUnit = 0.1;
-
-    // The middle of the electrodes lies this far in front of and above the head frame's origin.
-    private const double CentreY = 0.015,
-        CentreZ = 0.04;
+    public const double MetresPerUnit = 0.1;
 
     /// <summary>Each channel's two positions as [channel, 3]. A referential channel has its one position twice.</summary>
     public static (Tensor First, Tensor Second) Positions(Montage montage, BipolarRule rule, Device device)
@@ -27,7 +23,7 @@ internal static class MontageTensors
         Tensor Table(IEnumerable<HeadPosition> positions) =>
             tensor(
                 positions
-                    .SelectMany(p => new[] { p.X, p.Y - CentreY, p.Z - CentreZ })
+                    .SelectMany(p => new[] { p.X, p.Y - Scalp.Centre.Y, p.Z - Scalp.Centre.Z })
                     .Select(metres => (float)(metres / MetresPerUnit))
                     .ToArray(),
                 [montage.Count, 3],

@@ -11,11 +11,12 @@ internal sealed class Norm : nn.Module<Tensor, Tensor>
 
     [ComponentName(Name = "bias")]
     private readonly Parameter _bias;
+    private readonly double _epsilon;
 
-    public Norm(int width)
+    public Norm(int width, double epsilon = 1e-6)
         : base(nameof(Norm))
     {
-        (_weight, _bias) = (Initial.Ones(width), Initial.Zeros(width));
+        (_weight, _bias, _epsilon) = (Initial.Ones(width), Initial.Zeros(width), epsilon);
         RegisterComponents();
     }
 
@@ -25,6 +26,6 @@ internal sealed class Norm : nn.Module<Tensor, Tensor>
 
         // The CPU kernel takes float32 parameters with any input, and then sums their gradient in float32 too.
         var (weight, bias) = input.device_type == DeviceType.CPU ? (_weight, _bias) : (_weight.Like(input), _bias.Like(input));
-        return nn.functional.layer_norm(input, _weight.shape, weight, bias, eps: 1e-6).MoveToOuterDisposeScope();
+        return nn.functional.layer_norm(input, _weight.shape, weight, bias, _epsilon).MoveToOuterDisposeScope();
     }
 }

@@ -7,48 +7,51 @@ namespace EegFoundation.Layers;
 internal sealed class TransformerBlock : nn.Module<Tensor, ScoreOffsets, Tensor>
 {
     [ComponentName(Name = "norm1")]
-    private readonly Norm _attentionNorm;
+    private readonly Norm? _attentionNorm;
 
     [ComponentName(Name = "attn")]
-    private readonly SelfAttention _attention;
+    private readonly Attention _attention;
 
     [ComponentName(Name = "norm2")]
-    private readonly Norm _mlpNorm;
+    private readonly Norm? _mlpNorm;
 
     [ComponentName(Name = "mlp")]
     private readonly Mlp _mlp;
-    private readonly double _dropPath;
+    private readonly BlockDesign _design;
 
-    /// <param name="width">Of a token.</param>
-    /// <param name="heads">Attention heads.</param>
-    /// <param name="hiddenWidth">Of the MLP.</param>
+    /// <param name="design">Its sizes and rates.</param>
     /// <param name="depth">The block's place, from 1. Deeper blocks start with smaller outputs.</param>
-    /// <param name="dropPath">The chance that a branch is skipped for an example in training.</param>
-    public TransformerBlock(int width, int heads, int hiddenWidth, int depth, double dropPath)
+    public TransformerBlock(BlockDesign design, int depth)
         : base(nameof(TransformerBlock))
     {
         double outputDeviation = Initial.Deviation / Math.Sqrt(2 * depth);
-        (_attentionNorm, _mlpNorm, _dropPath) = (new(width), new(width), dropPath);
-        _attention = new(width, heads, outputDeviation);
-        _mlp = new(new(width, hiddenWidth), new(hiddenWidth, width, outputDeviation));
+        _design = design;
+        if (design.NormEpsilon is { } epsilon)
+            (_attentionNorm, _mlpNorm) = (new(design.Width, epsilon), new(design.Width, epsilon));
+        _attention = new(design.Width, design.Heads, outputDeviation);
+        _mlp = new(new(design.Width, design.HiddenWidth), new(design.HiddenWidth, design.Width, outputDeviation));
         RegisterComponents();
     }
 
-    public override Tensor forward(Tensor tokens, ScoreOffsets offsets)
+    public override Tensor forward(Tensor tokens, ScoreOffsets offsets) => Attend(tokens, context: null, offsets);
+
+    /// <summary>With a context, the tokens attend to that instead of each other.</summary>
+    public Tensor Attend(Tensor tokens, Tensor? context, ScoreOffsets offsets)
     {
         using var scope = NewDisposeScope();
-        tokens = AddBranch(tokens, _attention.call(_attentionNorm.call(tokens), offsets));
-        return AddBranch(tokens, _mlp.call(_mlpNorm.call(tokens))).MoveToOuterDisposeScope();
+        tokens = AddBranch(tokens, _attention.Attend(_attentionNorm?.call(tokens) ?? tokens, context, offsets));
+        return AddBranch(tokens, _mlp.call(_mlpNorm?.call(tokens) ?? tokens)).MoveToOuterDisposeScope();
     }
 
     private Tensor AddBranch(Tensor tokens, Tensor branch)
     {
-        if (!training || _dropPath == 0)
+        branch = this.Dropout(branch, _design.Dropout);
+        if (!training || _design.DropPath == 0)
             return tokens.Plus(branch);
 
         // Repeated along the width, so that the product is vectorised.
         var kept = nn
-            .functional.dropout(ones([branch.shape[0], 1, 1], branch.dtype, branch.device), _dropPath)
+            .functional.dropout(ones([branch.shape[0], 1, 1], branch.dtype, branch.device), _design.DropPath)
             .repeat(1, 1, branch.shape[2]);
         return tokens.Plus(branch * kept);
     }

@@ -135,7 +135,21 @@ public sealed class EegModel : IDisposable
 
     /// <summary>Preprocesses a raw recording as the training data were. The result tells what became of each channel.</summary>
     public PreparedRecording Prepare(Recording recording, ChannelSelection? channels = null) =>
-        KnownDataset.Recognise(recording)?.Prepare(recording, Recipe, channels ?? new()) ?? Recipe.Apply(recording, channels);
+        KnownDataset.RecogniseAndPrepare(recording, Recipe, channels);
+
+    /// <summary>Which of a recording's channels the encoder uses, drops and misses.</summary>
+    /// <exception cref="EegDataException">It cannot work on the recording's montage.</exception>
+    public ChannelUse UseOf(PreparedRecording recording)
+    {
+        try
+        {
+            return Encoder.UseOf(recording.Montage);
+        }
+        catch (EegDataException error)
+        {
+            throw new EegDataException($"{recording.Source}: {error.Message}", error);
+        }
+    }
 
     /// <summary>The pooled vector of each window.</summary>
     /// <exception cref="EegDataException">A window was prepared with another recipe.</exception>
@@ -183,8 +197,11 @@ public sealed class EegModel : IDisposable
         };
     }
 
-    internal void RequireRecipe(IEnumerable<Window> windows)
+    /// <summary>Refuses windows of another recipe, or of a montage that the encoder cannot work on.</summary>
+    internal void RequireFit(IEnumerable<Window> windows)
     {
+        foreach (var recording in windows.Select(window => window.Recording).DistinctBy(recording => recording.Montage))
+            UseOf(recording);
         if (windows.FirstOrDefault(window => !window.Recording.Recipe.IsCompatibleWith(Recipe))?.Recording is { } other)
         {
             throw new EegDataException(
@@ -199,12 +216,13 @@ public sealed class EegModel : IDisposable
     private Prediction[] Predict(IReadOnlyList<Window> windows, Backend backend)
     {
         var classes = RequireTask().Classes;
+        (Head as ReadoutHead)?.Plan.RequireFit(Encoder, windows);
         return [.. windows.Zip(Run(windows, backend, Head!.call), (window, outputs) => new Prediction(window, classes, outputs))];
     }
 
     private float[][] Run(IReadOnlyList<Window> windows, Backend backend, Func<EncoderOutput, Tensor> read)
     {
-        RequireRecipe(windows);
+        RequireFit(windows);
         return Inference.Run(Encoder, backend, windows, read);
     }
 

@@ -1,4 +1,3 @@
-using EegFoundation.Checkpoints;
 using EegFoundation.Heads;
 using EegFoundation.Objectives;
 using EegFoundation.Signals;
@@ -39,15 +38,17 @@ public static class FineTuner
         Example[] seen = [.. split.Training, .. split.Validation ?? Enumerable.Empty<Example>()];
         Window[] windows = [.. split.Training.Select(example => example.Window)];
         double[] targets = [.. split.Training.Select(example => example.Target)];
-        start.RequireRecipe(seen.Select(example => example.Window));
+        if (options.FreezeEncoder)
+            start.RequireFit(windows);
+        var model = TaskModel.Create(start, split, options.Readout, options.Seed, width =>
+            CreateHead(width, split.Training, options)
+        );
+        var (encoder, head) = (model.Encoder, model.Head!);
 
-        manual_seed(options.Seed).Dispose();
-        var head = CreateHead(start.Encoder.Width, task, targets, options);
-        var encoder = start.Encoder.Options.CreateEncoder();
-        Weights.Copy(start.Encoder.state_dict(), encoder.state_dict(), "The model to fine-tune");
-        var model = new EegModel(encoder, start.Recipe, Extend(start.Provenance, seen), task.WindowSeconds, task, head);
-
-        var augmentation = new Augmentation(options.ChannelDropout, options.BackgroundMixing ?? (task.IsEventLocked ? 1.2 : 0));
+        var augmentation = new Augmentation(
+            options.ChannelDropout,
+            options.BackgroundMixing ?? (task.IsEventLocked && encoder.Options.SeesPhase ? 1.2 : 0)
+        );
         TrainingStage[] Stages() =>
             [
                 new(new SupervisedObjective(encoder, head, targets, options.FreezeEncoder, augmentation))
@@ -78,10 +79,11 @@ public static class FineTuner
         );
     }
 
-    private static Head CreateHead(int width, EegTask task, double[] targets, FineTuningOptions options)
+    private static Head CreateHead(int width, ExampleSet examples, FineTuningOptions options)
     {
-        if (task.IsRegression)
+        if (examples.Task.IsRegression)
         {
+            double[] targets = [.. examples.Select(example => example.Target)];
             Check.That(options.LabelSmoothing is null, "left out for regression", options.LabelSmoothing);
             Check.That(options.BalanceClasses is null, "left out for regression", options.BalanceClasses);
             return targets.PopulationStandardDeviation() is > 0 and var deviation
@@ -91,25 +93,11 @@ public static class FineTuner
                 );
         }
 
-        int[] counts = [.. task.Classes.Select((_, index) => targets.Count(target => target == index))];
-        if (task.Classes.Where((_, index) => counts[index] == 0).ToArray() is [_, ..] absent)
-        {
-            throw new EegDataException(
-                $"The training data have no example of the class {Wording.Some(absent)}. Add some, or leave the class out."
-            );
-        }
-
-        double[] weights = [.. counts.Select(count => options.BalanceClasses != false ? counts.Average() / count : 1)];
-        return new ClassificationHead(width, weights, options.LabelSmoothing ?? 0.1);
+        double[] weights = TaskModel.BalancingWeights(examples);
+        return new ClassificationHead(
+            width,
+            options.BalanceClasses != false ? weights : [.. weights.Select(_ => 1.0)],
+            options.LabelSmoothing ?? 0.1
+        );
     }
-
-    private static Provenance Extend(Provenance before, Example[] seen) =>
-        before.WithMontagesOf(seen.Select(e => e.Window.Recording)) with
-        {
-            FineTuningSubjects = [.. before.FineTuningSubjects.Union(seen.Select(example => example.Subject))],
-            FineTuningRecordings =
-            [
-                .. before.FineTuningRecordings.Union(seen.Select(example => example.Window.Recording.Identity)),
-            ],
-        };
 }

@@ -1,3 +1,4 @@
+using EegFoundation.Encoders;
 using EegFoundation.Signals;
 using EegFoundation.Training;
 
@@ -25,12 +26,15 @@ public sealed record FineTuningOptions : TrainingOptions
     /// <summary>Trains the head alone.</summary>
     public bool FreezeEncoder { get; init; }
 
+    /// <summary>How the head reads the encoder. Null is the model's usual way, which works on any montage that the encoder does.</summary>
+    public Readout? Readout { get; init; }
+
     /// <summary>The share of the channels that each batch loses at random. At least 8 are kept.</summary>
     public double ChannelDropout { get; init; } = 0.5;
 
     /// <summary>
     /// Adds another window, rotated in time, with a random gain of this standard deviation, so that the model cannot learn an
-    /// example by its background. Null is 1.2 where windows are tied to events, and 0 otherwise.
+    /// example by its background. Null is 1.2 where windows are tied to events and the model sees phase, and 0 otherwise.
     /// </summary>
     public double? BackgroundMixing { get; init; }
 

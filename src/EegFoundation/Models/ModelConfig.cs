@@ -20,6 +20,7 @@ internal static class ModelConfig
             Recipe = model.Recipe,
             WindowSeconds = model.WindowSeconds,
             Task = model.Task?.Definition,
+            Readout = model.Head is ReadoutHead head ? JsonSerializer.SerializeToElement(head.Plan, Json.Options) : null,
             TrainedOn = model.Provenance,
         };
 
@@ -43,10 +44,14 @@ internal static class ModelConfig
                 config.Options.Deserialize(optionsType, Json.Options) as EncoderOptions
                 ?? throw new JsonException("The options are null")
             ).CreateEncoder();
-            Head? head =
-                task is null ? null
-                : task.IsRegression ? new RegressionHead(encoder.Width)
-                : new ClassificationHead(encoder.Width, [.. task.Classes.Select(_ => 1.0)]);
+            var plan = config.Readout?.Deserialize<ReadoutPlan>(Json.Options) ?? new(Readout.Pooled);
+            var head = task is null
+                ? null
+                : plan.CreateHead(encoder.Width, width =>
+                    task.IsRegression
+                        ? new RegressionHead(width)
+                        : new ClassificationHead(width, [.. task.Classes.Select(_ => 1.0)])
+                );
             return new(encoder, config.Recipe, config.TrainedOn, config.WindowSeconds, task, head);
         }
         catch (Exception error) when (error is JsonException or ArgumentException)

@@ -26,6 +26,7 @@ internal static class ModelTraining
         IReadOnlyList<TrainingStage> stages = [];
         try
         {
+            model.RequireFit(windows);
             stages = createStages();
             settings["model"] = model.Encoder.Options;
             model.Training = new TrainingRun(stages, windows, options)

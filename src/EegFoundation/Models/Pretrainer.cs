@@ -12,7 +12,7 @@ public static class Pretrainer
     /// <summary>Pretrains on a background thread.</summary>
     /// <param name="model">The architecture.</param>
     /// <param name="corpus">The recordings, on any montages. The model takes their recipe.</param>
-    /// <param name="options">How to train, and where to save.</param>
+    /// <param name="options">How to train, and where to save. Null is what <see cref="ModelCatalog.PretrainingOptionsOf"/> gives for the family.</param>
     /// <param name="progress">Told after each step.</param>
     /// <param name="cancellation">Stops after the step in progress, saving the state if there is an output folder.</param>
     /// <exception cref="EegDataException">The corpus does not suit the model, or the output folder is taken.</exception>
@@ -22,7 +22,11 @@ public static class Pretrainer
         PretrainingOptions? options = null,
         IProgress<TrainingProgress>? progress = null,
         CancellationToken cancellation = default
-    ) => ModelTraining.InBackground(() => Run(model, corpus, options ?? new(), progress, cancellation), cancellation);
+    ) =>
+        ModelTraining.InBackground(
+            () => Run(model, corpus, options ?? ModelCatalog.DefaultPretrainingOf(model), progress, cancellation),
+            cancellation
+        );
 
     private static EegModel Run(
         EncoderOptions architecture,
@@ -33,7 +37,7 @@ public static class Pretrainer
     )
     {
         var method = options.Method ?? ModelCatalog.PretrainingOf(architecture);
-        var windows = corpus.Windows(options.WindowSeconds);
+        var windows = method.ExamplesOf(TargetPlan.Complete(corpus).Windows(options.WindowSeconds));
         if (windows.Count == 0)
         {
             throw new EegDataException(
@@ -43,7 +47,7 @@ public static class Pretrainer
 
         var provenance = new Provenance { PretrainingSubjects = corpus.Subjects }.WithMontagesOf(corpus.Recordings);
         var model = new EegModel(
-            EegModel.Create(architecture, options.Seed, corpus.Recipe).Encoder,
+            EegModel.Create(architecture.ForLayouts(corpus.Montages), options.Seed, corpus.Recipe).Encoder,
             corpus.Recipe,
             provenance,
             options.WindowSeconds

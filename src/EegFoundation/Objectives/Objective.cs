@@ -13,6 +13,9 @@ public abstract class Objective(string name) : nn.Module(name)
     public virtual IEnumerable<(string Name, Parameter Parameter)> TrainedParameters =>
         named_parameters().Where(p => p.parameter.requires_grad);
 
+    /// <summary>Whether batches must bring <see cref="TrainingBatch.Cleaned"/>.</summary>
+    public virtual bool NeedsCleanedSignal => false;
+
     /// <summary>The scalar loss terms of a batch, each a mean over its examples. Their sum is minimised.</summary>
     public abstract IReadOnlyDictionary<string, Tensor> Losses(TrainingBatch batch);
 

@@ -1,4 +1,5 @@
 using EegFoundation.Signals;
+using EegFoundation.Signals.Preprocessing;
 using EegFoundation.Tokenizers;
 
 namespace EegFoundation.Objectives;
@@ -9,6 +10,12 @@ namespace EegFoundation.Objectives;
 /// <param name="Seed">Follows from the run's seed and the batch's number. Randomness drawn from it is repeated on resuming.</param>
 public sealed record TrainingBatch(EegBatch Eeg, IReadOnlyList<int> Indices, int Seed)
 {
+    /// <summary>The stretches that were read, after jitter.</summary>
+    public IReadOnlyList<Window> Windows { get; init; } = [];
+
+    /// <summary>The samples without their artifacts, [batch, channel, sample], if an objective of the run needs them.</summary>
+    public Tensor? Cleaned { get; init; }
+
     /// <summary>A seed for each window, which does not depend on the other windows of the batch.</summary>
     public IReadOnlyList<int> WindowSeeds => [.. Indices.Select(index => Seeds.Mix(Seed, index))];
 }

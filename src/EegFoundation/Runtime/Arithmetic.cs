@@ -15,7 +15,10 @@ internal static class Arithmetic
     /// <summary>A scalar that outlives the call that it is an argument of.</summary>
     public static Scalar Held(double value) => Keep(value.ToScalar());
 
-    public static Tensor Plus(this Tensor left, Tensor right) => left.add(right, Held(1));
+    /// <summary>As <see cref="Held"/>, for operations on tensors of integers.</summary>
+    public static Scalar HeldWhole(long value) => Keep(value.ToScalar());
+
+    public static Tensor Plus(this Tensor left, Tensor right) => left.add(right, HeldWhole(1));
 
     public static Tensor Plus(this Tensor left, double right) => left.add(Held(right), Held(1));
 
@@ -24,6 +27,10 @@ internal static class Arithmetic
     public static Tensor Times(this Tensor left, double right) => left.mul(Held(right));
 
     public static Tensor Squared(this Tensor values) => values.pow(Held(2));
+
+    /// <summary>0, step, 2 step, ... in float32.</summary>
+    public static Tensor Steps(long count, Device device, double step = 1) =>
+        tensor(Enumerable.Range(0, (int)count).Select(index => (float)(index * step)).ToArray(), device: device);
 
     private static Scalar Keep(Scalar scalar)
     {

@@ -27,6 +27,53 @@ internal static class TensorExtensions
         ).MoveToOuterDisposeScope();
     }
 
+    /// <summary>Vectors along the last axis, in float32 and of length 1.</summary>
+    public static Tensor UnitLength(this Tensor vectors)
+    {
+        using var scope = NewDisposeScope();
+        var full = vectors.to_type(ScalarType.Float32);
+        return (full * full.Squared().sum(-1, keepdim: true).Plus(1e-12).rsqrt()).MoveToOuterDisposeScope();
+    }
+
+    /// <summary>Each example's tokens at its places, [batch, place], from [batch, token, ...].</summary>
+    public static Tensor At(this Tensor tokens, Tensor places)
+    {
+        using var scope = NewDisposeScope();
+        return tokens
+            .flatten(0, 1)
+            .index_select(0, Flat(places, tokens.shape[1]))
+            .unflatten(0, places.shape)
+            .MoveToOuterDisposeScope();
+    }
+
+    /// <summary>A copy of [batch, token, ...] with other tokens at each example's places.</summary>
+    public static Tensor With(this Tensor tokens, Tensor places, Tensor replacements)
+    {
+        using var scope = NewDisposeScope();
+        return tokens
+            .flatten(0, 1)
+            .index_copy(0, Flat(places, tokens.shape[1]), replacements.flatten(0, 1))
+            .view(tokens.shape)
+            .MoveToOuterDisposeScope();
+    }
+
+    /// <summary>Applies a function to the rows that a mask keeps, so that the others enter no statistics. Those become zero.</summary>
+    public static Tensor MapWhere(this Tensor rows, Tensor? keep, Func<Tensor, Tensor> map)
+    {
+        if (keep is null)
+            return map(rows);
+        using var scope = NewDisposeScope();
+        var kept = keep.flatten().nonzero().squeeze(1);
+        var mapped = map(rows.index_select(0, kept));
+        return zeros([rows.shape[0], .. mapped.shape[1..]], mapped.dtype, mapped.device)
+            .index_copy(0, kept, mapped)
+            .MoveToOuterDisposeScope();
+    }
+
+    /// <summary>Dropout while a module trains; otherwise the values themselves.</summary>
+    public static Tensor Dropout(this nn.Module module, Tensor values, double rate) =>
+        module.training && rate > 0 ? nn.functional.dropout(values, rate) : values;
+
     /// <summary>Frees a module from the caller's dispose scope, so that it lives until it is disposed itself.</summary>
     public static T Detached<T>(this T module)
         where T : nn.Module
@@ -35,4 +82,15 @@ internal static class TensorExtensions
             tensor.DetachFromDisposeScope();
         return module;
     }
+
+    private static Tensor Flat(Tensor places, long tokens) =>
+        places
+            .Plus(
+                tensor(
+                        Enumerable.Range(0, (int)places.shape[0]).Select(example => example * tokens).ToArray(),
+                        device: places.device
+                    )
+                    .unsqueeze(1)
+            )
+            .flatten();
 }

@@ -34,6 +34,7 @@ public sealed class EegBatch
 
         Check.That(computeType is ScalarType.Float32 or ScalarType.BFloat16, "Float32 or BFloat16", computeType);
         (Samples, Montage, Mask, ComputeType) = (samples, montage, mask, computeType);
+        Layout = montage;
     }
 
     /// <summary>[batch, channel, sample].</summary>
@@ -47,6 +48,9 @@ public sealed class EegBatch
 
     /// <summary>The type that modules compute this batch in.</summary>
     public ScalarType ComputeType { get; }
+
+    /// <summary>The montage that was recorded, of which augmentation may have left only a part.</summary>
+    internal Montage Layout { get; init; }
 
     /// <summary>Copies a loader's batch to a device.</summary>
     public static EegBatch From(WindowBatch batch, Backend backend)
@@ -68,10 +72,19 @@ public sealed class EegBatch
     public Tensor Patches(int patchSamples)
     {
         using var scope = NewDisposeScope();
-        var samples = Mask is null ? Samples : Samples.masked_fill(Mask.logical_not().unsqueeze(-1), Held(0));
+        var samples = SoundSamples();
         long missing = (patchSamples - Samples.shape[2] % patchSamples) % patchSamples;
         if (missing > 0)
             samples = nn.functional.pad(samples, (0, missing));
         return samples.reshape(Samples.shape[0], Montage.Count, -1, patchSamples).MoveToOuterDisposeScope();
+    }
+
+    /// <summary>[batch, channel, sample], with zeros in masked channels.</summary>
+    internal Tensor SoundSamples()
+    {
+        using var scope = NewDisposeScope();
+        return (
+            Mask is null ? Samples.alias() : Samples.masked_fill(Mask.logical_not().unsqueeze(-1), Held(0))
+        ).MoveToOuterDisposeScope();
     }
 }

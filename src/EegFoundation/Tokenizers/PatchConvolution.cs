@@ -55,7 +55,7 @@ internal sealed class PatchConvolution : nn.Module<Tensor, Tensor?, Tensor>
 
     /// <summary>
     /// The zero-padded convolution as a matrix, [step × filter, input step × input filter]. With so few filters it is quicker
-    /// than libtorch's convolution, whose bfloat16 gradient on the CPU is also sometimes not finite.
+    /// than libtorch's convolution.
     /// </summary>
     private Tensor BandedMatrix(long inputSteps, long steps)
     {

@@ -72,7 +72,9 @@ internal sealed class StageTrainer(TrainingStage stage, TrainingOptions options,
     private void Accumulate(WindowBatch batch, int seed, double weight, Dictionary<string, double> totals)
     {
         using var scope = NewDisposeScope();
-        var terms = _objective.Losses(new(EegBatch.From(batch, backend), batch.Indices, seed));
+        var eeg = EegBatch.From(batch, backend);
+        var cleaned = batch.CleanedSamples is { } samples ? tensor(samples, eeg.Samples.shape, device: backend.Device) : null;
+        var terms = _objective.Losses(new(eeg, batch.Indices, seed) { Windows = batch.Windows, Cleaned = cleaned });
         var stacked = stack(terms.Values).Times(weight);
         stacked.sum().backward();
         foreach (var (name, value) in terms.Keys.Zip(stacked.ToFloats()))

@@ -47,6 +47,7 @@ internal sealed class TrainingRun
                 CountTokens = (channels, samples) => stages.Max(stage => stage.Objective.CountTokens(channels, samples)),
                 Seed = options.Seed,
                 JitterSeconds = options.JitterSeconds ?? 0,
+                ReadCleaned = stages.Any(stage => stage.Objective.NeedsCleanedSignal),
             }
         );
         _stepsPerEpoch = (_loader.BatchesPerEpoch - 1) / options.Accumulation + 1;

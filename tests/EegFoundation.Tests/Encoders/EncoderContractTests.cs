@@ -11,12 +11,14 @@ public class EncoderContractTests : TorchTest
 {
     private const double Tolerance = 1e-4;
 
-    public static TheoryData<string> Models => [.. ModelCatalog.Names];
+    /// <summary>Each architecture once. The papers' full sizes differ from the small ones only in their numbers.</summary>
+    public static TheoryData<string> Models =>
+        [.. ModelCatalog.Names.Where(name => !name.EndsWith("-paper", StringComparison.Ordinal)).DistinctBy(ModelCatalog.Preset)];
 
     [Fact]
     public void Every_encoder_is_in_the_catalog() =>
-        ModelCatalog
-            .Names.Select(name => ModelCatalog.Preset(name).GetType())
+        Models
+            .Select((string name) => ModelCatalog.Preset(name).GetType())
             .Distinct()
             .Should()
             .BeEquivalentTo(
@@ -62,9 +64,8 @@ public class EncoderContractTests : TorchTest
         {
             var alone = model.Encoder.call(whole.SelectChannels(kept));
             Difference(padded.Pooled[example], alone.Pooled[example]).Should().BeLessThan(Tolerance);
-            Difference(padded.Tokens[example][padded.TokenMask![example]], alone.Tokens[example])
-                .Should()
-                .BeLessThan(10 * Tolerance);
+            var sound = padded.TokenMask is null ? padded.Tokens[example] : padded.Tokens[example][padded.TokenMask[example]];
+            Difference(sound, alone.Tokens[example]).Should().BeLessThan(10 * Tolerance);
         }
     }
 
@@ -102,7 +103,10 @@ public class EncoderContractTests : TorchTest
         {
             model.Encoder.zero_grad();
             (model.Encoder.call(new(batch.Samples, batch.Montage, computeType: type)).Pooled * direction).sum().backward();
-            return model.Encoder.named_parameters().ToDictionary(p => p.name, p => p.parameter.grad!.flatten().clone());
+            return model
+                .Encoder.named_parameters()
+                .Where(p => !p.name.StartsWith("decoder.", StringComparison.Ordinal))
+                .ToDictionary(p => p.name, p => p.parameter.grad!.flatten().clone());
         }
 
         var (exact, quick) = (Gradients(ScalarType.Float32), Gradients(ScalarType.BFloat16));
@@ -181,11 +185,10 @@ public class EncoderContractTests : TorchTest
 
     private static EegModel Create(string name) => EegModel.Create(ModelCatalog.Preset(name), seed: 1);
 
-    /// <summary>Two windows of two seconds, with a bipolar channel among several.</summary>
+    /// <summary>Two windows of two seconds, on electrodes of the 10-20 system, a bipolar channel and then a dense net.</summary>
     private static EegBatch Batch(EegModel model, int channels)
     {
         var random = RandomBatch(channels, samples: 2 * (int)model.Recipe.SamplingRateHz);
-        var bipolar = Samples.Montage("Fpz-Cz")[0];
-        return new(random.Samples, new Montage(random.Montage.Select((channel, index) => index == 1 ? bipolar : channel)));
+        return new(random.Samples, new Montage(Samples.Montage("C3 Fpz-Cz O1 Fz P4 T8").Concat(random.Montage).Take(channels)));
     }
 }

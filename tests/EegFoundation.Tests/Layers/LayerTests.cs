@@ -10,7 +10,7 @@ public class LayerTests : TorchTest
     public void Attention_with_a_bias_and_padding_agrees_with_libtorchs_fused_kernel()
     {
         using var scope = NewDisposeScope();
-        var attention = new SelfAttention(width: 12, heads: 3);
+        var attention = new Attention(width: 12, heads: 3);
         var weights = attention.state_dict();
         using (no_grad())
         {
@@ -47,7 +47,7 @@ public class LayerTests : TorchTest
     public void Stochastic_depth_skips_whole_examples_and_only_in_training()
     {
         using var scope = NewDisposeScope();
-        var block = new TransformerBlock(width: 8, heads: 2, hiddenWidth: 8, depth: 1, dropPath: 0.5);
+        var block = new TransformerBlock(new(Width: 8, Heads: 2, HiddenWidth: 8) { DropPath = 0.5 }, depth: 1);
         var tokens = randn(400, 3, 8);
         int Untouched() =>
             block.call(tokens, default).Minus(tokens).flatten(1).ToRows().Count(row => row.All(value => value == 0));

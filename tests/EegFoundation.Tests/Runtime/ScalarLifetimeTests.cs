@@ -4,7 +4,7 @@ using EegFoundation.Runtime;
 
 namespace EegFoundation.Tests.Runtime;
 
-/// <summary>Guards against the TorchSharp fault that <see cref="Arithmetic"/> describes.</summary>
+/// <summary>Guards against the TorchSharp faults that <see cref="Arithmetic"/> and <see cref="Convolutions"/> describe.</summary>
 public class ScalarLifetimeTests : TorchTest
 {
     private const BindingFlags Declared =
@@ -23,7 +23,7 @@ public class ScalarLifetimeTests : TorchTest
             .SelectMany(type => type.GetMethods(Declared).Concat<MethodBase>(type.GetConstructors(Declared)));
 
         var risky = methods
-            .Where(method => method.Name != nameof(Arithmetic.Held))
+            .Where(method => method.Name is not (nameof(Arithmetic.Held) or nameof(Arithmetic.HeldWhole)))
             .SelectMany(method =>
                 Callees(method)
                     .Where(callee => MakesScalar(callee, []))
@@ -35,6 +35,12 @@ public class ScalarLifetimeTests : TorchTest
             .Should()
             .BeTrue("the search must find a known case");
     }
+
+    [Fact]
+    public void Only_one_class_calls_libtorchs_convolutions() =>
+        typeof(EegModel).Assembly.GetTypes()
+            .Where(type => type.GetMethods(Declared).SelectMany(Callees).Any(callee => callee.Name is "conv1d" or "conv2d"))
+            .Should().Equal(typeof(Convolutions));
 
     [Fact]
     public async Task Collections_on_another_thread_do_not_change_training()

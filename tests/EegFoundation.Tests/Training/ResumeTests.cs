@@ -30,6 +30,31 @@ public class ResumeTests : TorchTest
         File.ReadAllText(Folder["broken/metrics.jsonl"]).Should().Be(File.ReadAllText(Folder["unbroken/metrics.jsonl"]));
     }
 
+    [Theory]
+    [InlineData("eeg-x")]
+    [InlineData("bendr-cluster")]
+    [InlineData("bendr-gnn-cluster")]
+    [InlineData("unieeg")]
+    public async Task Teachers_banks_and_running_statistics_resume_too(string name)
+    {
+        var preset = ModelCatalog.Preset(name);
+        var corpus = new Signals.Datasets.Corpus([preset.Recipe.Apply(Samples.Simulate(0))]);
+        var options = QuickPretraining with { Steps = 5, Method = ModelCatalog.PretrainingOptionsOf(name).Method };
+        using var unbroken = await Pretrainer.RunAsync(preset, corpus, options with { OutputFolder = Folder["unbroken"] });
+        using var stop = new CancellationTokenSource();
+        var cancel = new Listener<TrainingProgress>(step => (step.Step == 2 ? stop : null)?.Cancel());
+        options = options with { OutputFolder = Folder["broken"] };
+        await FluentActions
+            .Awaiting(() => Pretrainer.RunAsync(preset, corpus, options, cancel, stop.Token))
+            .Should()
+            .ThrowAsync<OperationCanceledException>();
+
+        using var resumed = await Pretrainer.RunAsync(preset, corpus, options with { Resume = true });
+
+        WeightsOf(resumed.Encoder).Should().Equal(WeightsOf(unbroken.Encoder));
+        File.ReadAllText(Folder["broken/metrics.jsonl"]).Should().Be(File.ReadAllText(Folder["unbroken/metrics.jsonl"]));
+    }
+
     [Fact]
     public async Task Crashed_fine_tuning_resumes_from_its_last_save_with_its_best_epoch()
     {

@@ -1,4 +1,4 @@
-using System.Globalization;
+using EegFoundation.Layers;
 using EegFoundation.Runtime;
 using EegFoundation.Tokenizers;
 using TorchSharp.Utils;
@@ -56,12 +56,7 @@ public sealed class HearEncoder : EegEncoder
 
     /// <inheritdoc/>
     public override int LayersAbove(string parameterName) =>
-        parameterName.Split('.') switch
-        {
-            ["transformer", "norm", ..] => 0,
-            ["transformer", "blocks", var block, ..] => _options.Layers - int.Parse(block, CultureInfo.InvariantCulture),
-            _ => _options.Layers + 1,
-        };
+        TransformerStack.LayersAbove(parameterName, _options.Layers);
 
     /// <summary>Encodes with the patch tokens, [batch, channel, patch, width], changed on the way; pretraining hides some.</summary>
     internal EncoderOutput Encode(EegBatch batch, Func<Tensor, Tensor> changePatchTokens)
@@ -71,19 +66,15 @@ public sealed class HearEncoder : EegEncoder
         int patches = (int)patchTokens.shape[2];
         var sequence = _transformer.call(patchTokens, batch);
 
-        var tokens = sequence.narrow(1, 1, sequence.shape[1] - 1).MoveToOuterDisposeScope();
-        var mask = batch.Mask?.repeat_interleave(patches, dim: 1).MoveToOuterDisposeScope();
-        var full = sequence.to(ScalarType.Float32, copy: true);
-        var pooled = _options.PoolClassToken
-            ? full.select(1, 0)
-            : full.narrow(1, 1, tokens.shape[1]).MeanWhere(mask?.unsqueeze(-1), [1]);
-        TokenOrigin[] origins =
-        [
-            .. Enumerable
-                .Range(0, (int)tokens.shape[1])
-                .Select(i => new TokenOrigin(i / patches, i % patches * _options.PatchSamples)),
-        ];
-        return new(tokens, pooled.MoveToOuterDisposeScope(), origins, mask);
+        var tokens = sequence.narrow(1, 1, sequence.shape[1] - 1);
+        var output = EncoderOutput.PerChannel(
+            tokens,
+            batch,
+            [.. Enumerable.Range(0, patches).Select(patch => new TokenOrigin(null, patch * _options.PatchSamples))]
+        );
+        if (_options.PoolClassToken)
+            output = output with { Pooled = sequence.select(1, 0).to(ScalarType.Float32, copy: true) };
+        return output.MoveToOuterDisposeScope();
     }
 
     private Tensor PatchTokens(EegBatch batch) =>

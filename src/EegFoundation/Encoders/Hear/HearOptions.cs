@@ -66,11 +66,8 @@ public sealed record HearOptions : EncoderOptions
 
     internal void Validate()
     {
-        Check.Positive(Layers);
-        Check.Positive(Heads);
-        Check.Positive(MlpRatio);
+        BlockDesign.Validate(Width, Layers, Heads, MlpRatio);
         Check.Positive(MaxPatches);
-        Check.That(Width > 0 && Width % Heads == 0, $"a positive multiple of the {Heads} heads", Width);
         Check.Share(DropPath);
     }
 }

@@ -25,7 +25,7 @@ internal sealed class HearTransformer : nn.Module<Tensor, EegBatch, Tensor>
     private readonly Norm? _channelNorm;
 
     [ComponentName(Name = "channel_attn")]
-    private readonly SelfAttention? _channelAttention;
+    private readonly Attention? _channelAttention;
 
     [ComponentName(Name = "spatial_bias")]
     private readonly SpatialBias? _spatialBias;
@@ -47,17 +47,9 @@ internal sealed class HearTransformer : nn.Module<Tensor, EegBatch, Tensor>
         _channelNorm = options.ChannelAttention ? new(width) : null;
         _channelAttention = options.ChannelAttention ? new(width, options.Heads) : null;
         _spatialBias = options.SpatialBias ? new(options.Heads, options.Bipolar) : null;
-        _blocks = new([
-            .. Enumerable
-                .Range(1, options.Layers)
-                .Select(depth => new TransformerBlock(
-                    width,
-                    options.Heads,
-                    options.MlpRatio * width,
-                    depth,
-                    options.DropPath * depth / options.Layers
-                )),
-        ]);
+        _blocks = new BlockDesign(width, options.Heads, options.MlpRatio * width) { DropPath = options.DropPath }.Stack(
+            options.Layers
+        );
         (_norm, _gatesByPosition) = (new(width), options.PositionGating);
         RegisterComponents();
     }

@@ -16,8 +16,8 @@ internal readonly record struct ScoreOffsets(Tensor? Bias, Tensor? Padding)
     }
 }
 
-/// <summary>Multi-head self-attention over [batch, token, width].</summary>
-internal sealed class SelfAttention : nn.Module<Tensor, ScoreOffsets, Tensor>
+/// <summary>Multi-head attention over [batch, token, width], among the tokens or from them to others.</summary>
+internal sealed class Attention : nn.Module<Tensor, ScoreOffsets, Tensor>
 {
     [ComponentName(Name = "qkv")]
     private readonly Dense _queryKeyValue;
@@ -26,21 +26,24 @@ internal sealed class SelfAttention : nn.Module<Tensor, ScoreOffsets, Tensor>
     private readonly Dense _output;
     private readonly int _heads;
 
-    public SelfAttention(int width, int heads, double outputDeviation = Initial.Deviation)
-        : base(nameof(SelfAttention))
+    public Attention(int width, int heads, double outputDeviation = Initial.Deviation)
+        : base(nameof(Attention))
     {
         (_queryKeyValue, _output, _heads) = (new(width, 3 * width), new(width, width, outputDeviation), heads);
         RegisterComponents();
     }
 
-    public override Tensor forward(Tensor tokens, ScoreOffsets offsets)
+    public override Tensor forward(Tensor tokens, ScoreOffsets offsets) => Attend(tokens, context: null, offsets);
+
+    /// <summary>Takes keys and values from the context, or from the tokens themselves if it is null.</summary>
+    public Tensor Attend(Tensor tokens, Tensor? context, ScoreOffsets offsets)
     {
         using var scope = NewDisposeScope();
-        var (query, key, value) = Project(tokens);
+        var (query, key, value) = Project(tokens, context);
 
-        // The fused kernel on the CPU is slow in training and takes only one offset, which would copy the bias per example.
+        // The fused kernel takes only one offset, which would copy the bias per example, and on the CPU it is slow to learn a bias.
         var mixed =
-            tokens.device_type == DeviceType.CUDA && (offsets.Bias is null || offsets.Padding is null)
+            offsets.Bias is null || (tokens.device_type == DeviceType.CUDA && offsets.Padding is null)
                 ? nn.functional.scaled_dot_product_attention(query, key, value, offsets.Bias ?? offsets.Padding)
                 : Weights(query, key, offsets).matmul(value);
         return _output.call(mixed.transpose(1, 2).flatten(2)).MoveToOuterDisposeScope();
@@ -50,7 +53,7 @@ internal sealed class SelfAttention : nn.Module<Tensor, ScoreOffsets, Tensor>
     public Tensor Weights(Tensor tokens, ScoreOffsets offsets)
     {
         using var scope = NewDisposeScope();
-        var (query, key, _) = Project(tokens);
+        var (query, key, _) = Project(tokens, context: null);
         return Weights(query, key, offsets).MoveToOuterDisposeScope();
     }
 
@@ -64,14 +67,15 @@ internal sealed class SelfAttention : nn.Module<Tensor, ScoreOffsets, Tensor>
         return scores.softmax(-1);
     }
 
-    private (Tensor Query, Tensor Key, Tensor Value) Project(Tensor tokens)
+    private (Tensor Query, Tensor Key, Tensor Value) Project(Tensor tokens, Tensor? context)
     {
-        // [batch, token, 3, head, feature] to three of [batch, head, token, feature]
-        var parts = _queryKeyValue
-            .call(tokens)
-            .view(tokens.shape[0], tokens.shape[1], 3, _heads, -1)
-            .permute(2, 0, 3, 1, 4)
-            .unbind(0);
+        long width = tokens.shape[2];
+
+        // [batch, token, part, head, feature] to parts of [batch, head, token, feature]
+        Tensor[] Split(Tensor projected) => projected.unflatten(2, -1, _heads, width / _heads).permute(2, 0, 3, 1, 4).unbind(0);
+        Tensor[] parts = context is null
+            ? Split(_queryKeyValue.call(tokens))
+            : [.. Split(_queryKeyValue.Outputs(tokens, 0, width)), .. Split(_queryKeyValue.Outputs(context, width, 2 * width))];
         return (parts[0], parts[1], parts[2]);
     }
 }

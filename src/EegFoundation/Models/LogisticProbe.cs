@@ -1,0 +1,39 @@
+using EegFoundation.Encoders;
+using EegFoundation.Evaluation;
+using EegFoundation.Heads;
+using EegFoundation.Signals;
+using EegFoundation.Signals.Datasets;
+
+namespace EegFoundation;
+
+/// <summary>
+/// Classifies with a frozen encoder, as the EEG-X paper does: each window is embedded once, and a logistic regression on the
+/// standardised vectors is solved to its optimum. All classes count alike.
+/// </summary>
+public static class LogisticProbe
+{
+    /// <summary>A copy of a model with the regression as its head. The embedding runs on the model's device.</summary>
+    /// <param name="model">Pretrained or new. It is left as it is.</param>
+    /// <param name="examples">What to learn from.</param>
+    /// <param name="c">The inverse of the penalty on the weights, as in scikit-learn.</param>
+    /// <exception cref="EegDataException">The recipes differ, the task has no classes, or a class has no example.</exception>
+    public static EegModel Fit(EegModel model, ExampleSet examples, double c = 0.1)
+    {
+        Check.Positive(c);
+        if (examples.Task.IsRegression)
+            throw new EegDataException("A logistic regression needs classes, and this task has values. Use a linear probe.");
+        double[] classWeights = TaskModel.BalancingWeights(examples);
+        var (weights, biases) = LogisticRegression.Fit(
+            model.Embed([.. examples.Select(example => example.Window)]),
+            [.. examples.Select(example => (int)example.Target)],
+            classWeights,
+            c
+        );
+
+        var probe = TaskModel.Create(model, new(examples), Readout.Pooled, seed: 0, width =>
+            new ClassificationHead(width, classWeights).With(weights, biases)
+        );
+        probe.MoveTo(model.Backend);
+        return probe;
+    }
+}

@@ -1,0 +1,24 @@
+using EegFoundation.Runtime;
+
+namespace EegFoundation.Pretraining;
+
+/// <summary>VICReg's two terms against collapse (Bardes, Ponce and LeCun, 2022).</summary>
+public static class SpreadLoss
+{
+    /// <summary>
+    /// Of float32 [example, feature]: the mean over features of max(0, 1 − √(variance + 0.0001)), and the sum of the squared covariances
+    /// between different features over their number. A single example has no spread, and gives zeros.
+    /// </summary>
+    public static (Tensor Variance, Tensor Covariance) Compute(Tensor vectors)
+    {
+        using var scope = NewDisposeScope();
+        long examples = vectors.shape[0];
+        var centred = vectors.Minus(vectors.mean([0]));
+        var covariance = centred.t().matmul(centred).Times(1.0 / Math.Max(1, examples - 1));
+        var variances = covariance.diagonal();
+        return scope.MoveToOuter(
+            variances.Plus(1e-4).sqrt().neg().Plus(1).relu().mean().Times(examples > 1 ? 1 : 0),
+            covariance.Squared().sum().Minus(variances.Squared().sum()).Times(1.0 / vectors.shape[1])
+        );
+    }
+}

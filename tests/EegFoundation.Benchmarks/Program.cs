@@ -1,0 +1,24 @@
+using EegFoundation.Benchmarks;
+
+switch (args)
+{
+    case ["planted-switches"]:
+        SwitchBenchmark.Planted();
+        return 0;
+    case ["cued-switches", var folder]:
+        SwitchBenchmark.Cued(folder);
+        return 0;
+    case ["reconstruction", var checkpoint, var training, var heldOut]:
+        ReconstructionBenchmark.Run(checkpoint, training, heldOut);
+        return 0;
+    default:
+        Console.Error.WriteLine(
+            """
+            Measures the figures of docs/results.md that the tool does not give. Arguments:
+              planted-switches
+              cued-switches EEGMMIDB_FOLDER
+              reconstruction UNIEEG_CHECKPOINT TRAINING_SHARDS HELD_OUT_SHARDS
+            """
+        );
+        return 2;
+}

@@ -1,0 +1,78 @@
+"""Runs the tool for the benchmark scripts. Finished runs are kept, so a script can be stopped and repeated."""
+import argparse
+import json
+import os
+import statistics
+import subprocess
+import sys
+import threading
+import time
+from collections import defaultdict
+from pathlib import Path
+
+
+def parse_arguments(description: str, parts: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("tool", help="eegfm.dll")
+    parser.add_argument("data", type=Path, help="holds a folder for each data set")
+    parser.add_argument("work", type=Path, help="for shards and runs")
+    parser.add_argument("seed", nargs="?", default="0")
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--jobs", type=int, default=2, help="runs at a time, on one thread each")
+    return parser.parse_args()
+
+
+def spread(values: list[float]) -> str:
+    return f"{statistics.mean(values):.3f} ± {statistics.pstdev(values):.3f} ({' '.join(f'{value:.3f}' for value in values)})"
+
+
+class Runs:
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        self.arguments = arguments
+        self.locks: dict[Path, threading.Lock] = defaultdict(threading.Lock)
+
+    def eegfm(self, *arguments: object) -> str:
+        one_thread = os.environ | {"OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+        result = subprocess.run(["dotnet", self.arguments.tool, *map(str, arguments)], capture_output=True, text=True, env=one_thread)
+        if result.returncode != 0:
+            sys.exit(result.stderr)
+        return result.stdout
+
+    def prepare(self, recipe: str, dataset: str, name: str | None = None, *flags: str) -> Path:
+        folder = self.arguments.work / recipe / (name or dataset)
+        with self.locks[folder]:
+            self.eegfm("prepare", self.arguments.data / dataset, "--dataset", dataset, "--recipe", recipe, *flags, "--out", folder)
+        return folder
+
+    def train(self, name: str, *arguments: object, config: dict | None = None) -> Path:
+        folder = self.arguments.work / f"{name}-seed{self.arguments.seed}"
+        with self.locks[folder]:
+            if not (folder / "seconds").exists():
+                if config:
+                    settings = self.arguments.work / f"{name}.json"
+                    settings.write_text(json.dumps(config))
+                    arguments += ("--config", settings)
+                start = time.monotonic()
+                self.eegfm(*arguments, "--seed", self.arguments.seed, "--out", folder, "--overwrite")
+                (folder / "seconds").write_text(f"{time.monotonic() - start:.0f}")
+        return folder
+
+    def evaluate(self, checkpoint: Path, data: Path, fold: int) -> dict:
+        scores = json.loads(self.eegfm("evaluate", "--checkpoint", checkpoint, "--data", data, "--fold", fold, "--json"))
+        assert scores["seen_examples"] == 0
+        return scores
+
+
+def seconds(run: Path) -> float:
+    """Start-up included."""
+    return float((run / "seconds").read_text())
+
+
+def describe_pretraining(run: Path) -> None:
+    lines = [json.loads(line) for line in (run / "metrics.jsonl").read_text().splitlines()]
+    print(f"{run.name}: {seconds(run):.0f} s")
+    for stage in dict.fromkeys(line["stage"] for line in lines):
+        steps = [line for line in lines if line["stage"] == stage]
+        for key in [key for key in steps[0] if key not in ("step", "stage", "learning_rate", "gradient_norm")]:
+            first, last = (statistics.mean(step[key] for step in part) for part in (steps[:20], steps[-20:]))
+            print(f"  {stage} ({len(steps)} steps) {key}: {first:.3f} to {last:.3f}", flush=True)
