@@ -21,7 +21,10 @@ internal static class Allocator
             || !NativeLibrary.TryLoad("libc.so.6", out nint libc)
             || !NativeLibrary.TryGetExport(libc, "mallopt", out nint address)
         )
+        {
             return;
+        }
+
         var set = Marshal.GetDelegateForFunctionPointer<SetOption>(address);
         set(MmapThreshold, 1 << 30);
         set(TrimThreshold, 1 << 30);

@@ -47,7 +47,9 @@ internal static class Program
             new EvaluateCommand(),
             new EmbedCommand(),
             new PredictCommand(),
+            new SegmentCommand(),
             new SwitchesCommand(),
+            new ImportCommand(),
             new DownloadCommand(),
         ];
         var root = new RootCommand("EEG foundation models for any electrode montage.");

@@ -11,6 +11,9 @@ switch (args)
     case ["reconstruction", var checkpoint, var training, var heldOut]:
         ReconstructionBenchmark.Run(checkpoint, training, heldOut);
         return 0;
+    case ["write-p300", var folder]:
+        SimulatedP300.Write(folder);
+        return 0;
     default:
         Console.Error.WriteLine(
             """
@@ -18,6 +21,7 @@ switch (args)
               planted-switches
               cued-switches EEGMMIDB_FOLDER
               reconstruction UNIEEG_CHECKPOINT TRAINING_SHARDS HELD_OUT_SHARDS
+              write-p300 FOLDER
             """
         );
         return 2;

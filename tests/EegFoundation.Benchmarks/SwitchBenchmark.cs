@@ -97,8 +97,11 @@ internal static class SwitchBenchmark
                     is <= ToleranceSeconds
                         and var error
                 )
+                {
                     errors.Add(error);
+                }
                 else
+                {
                     missed.Add(
                         result
                             .Candidates.Where(c => Math.Abs(c.OnsetSeconds - truth) < 1)
@@ -106,6 +109,7 @@ internal static class SwitchBenchmark
                             ?.ToString()
                             ?? "no candidate"
                     );
+                }
             }
         }
 

@@ -41,7 +41,7 @@ class Runs:
     def prepare(self, recipe: str, dataset: str, name: str | None = None, *flags: str) -> Path:
         folder = self.arguments.work / recipe / (name or dataset)
         with self.locks[folder]:
-            self.eegfm("prepare", self.arguments.data / dataset, "--dataset", dataset, "--recipe", recipe, *flags, "--out", folder)
+            self.eegfm("prepare", self.arguments.data / dataset, "--recipe", recipe, *flags, "--out", folder)
         return folder
 
     def train(self, name: str, *arguments: object, config: dict | None = None) -> Path:
@@ -57,8 +57,8 @@ class Runs:
                 (folder / "seconds").write_text(f"{time.monotonic() - start:.0f}")
         return folder
 
-    def evaluate(self, checkpoint: Path, data: Path, fold: int) -> dict:
-        scores = json.loads(self.eegfm("evaluate", "--checkpoint", checkpoint, "--data", data, "--fold", fold, "--json"))
+    def evaluate(self, checkpoint: Path, data: Path, *flags: object) -> dict:
+        scores = json.loads(self.eegfm("evaluate", "--checkpoint", checkpoint, "--data", data, *flags, "--json"))
         assert scores["seen_examples"] == 0
         return scores
 

@@ -58,8 +58,9 @@ def experiments_of_bendr() -> list[Experiment]:
 
 def experiments_of_unieeg() -> list[Experiment]:
     corpora = {"workload": ("eegmmidb", "ssvep-exo", "muse-p300"), "ssvep": ("eegmat", "eegmmidb", "muse-p300")}
-    return [Experiment(task, Start("unieeg", datasets * pretrained, ("--steps", "1500")), ("--steps", "300", "--readout", readout))
-            for task, datasets in corpora.items() for readout in ("channel-mean", "channel-convolution") for pretrained in (True, False)]
+    tunings = [(), ("--probe",), ("--probe", "--readout", "channel-convolution")]
+    return [Experiment(task, Start("unieeg", datasets * pretrained, ("--steps", "1500")), ("--steps", "300", *tuning))
+            for task, datasets in corpora.items() for tuning in tunings for pretrained in (True, False)]
 
 
 EXPERIMENTS = {"hear": experiments_of_hear(), "eeg-x": experiments_of_eeg_x(), "bendr": experiments_of_bendr(), "unieeg": experiments_of_unieeg()}
@@ -77,7 +78,7 @@ def score(runs: Runs, recipe: str, experiment: Experiment, fold: int) -> tuple[f
     model = ["--checkpoint", pretrain(runs, recipe, start)] if start.datasets else ["--model", start.model]
     run = runs.train(f"{experiment}-fold{fold}", "finetune", *model, "--data", source, "--task", experiment.task, "--fold", fold,
                      *experiment.flags, config=None if start.datasets else start.options and {"model": start.options})
-    return runs.evaluate(run, target, fold)["auroc" if experiment.task == "p300" else "balanced_accuracy"], seconds(run)
+    return runs.evaluate(run, target, "--fold", fold)["auroc" if experiment.task == "p300" else "balanced_accuracy"], seconds(run)
 
 
 def main() -> None:

@@ -18,6 +18,14 @@ internal static class Flags
             Required = required,
         };
 
+    public static Option<string> CheckpointOut() =>
+        new("--out")
+        {
+            Description = "The folder for the checkpoint.",
+            HelpName = "DIR",
+            Required = true,
+        };
+
     public static Option<string> Config(string description) => new("--config") { Description = description, HelpName = "FILE" };
 
     public static Option<string> EventsTable() =>

@@ -10,8 +10,9 @@ internal sealed class ModelFlags
     private readonly Option<string> _checkpoint = Flags.Checkpoint();
     private readonly Option<DeviceChoice?> _device = Flags.Choice<DeviceChoice>("--device", "Where to run. Default: auto.");
     private readonly Option<Precision?> _precision = Flags.Choice<Precision>("--precision", "The compute type. Default: fp32.");
+    private readonly UnknownChannelFlags _unknown = new();
 
-    public IEnumerable<Option> Options => [_checkpoint, _device, _precision];
+    public IEnumerable<Option> Options => [_checkpoint, _device, _precision, .. _unknown.Options];
 
     public static EegModel Open(string folder, Terminal terminal)
     {
@@ -28,7 +29,7 @@ internal sealed class ModelFlags
             parsed.GetValue(_precision) ?? Precision.Fp32
         );
         string folder = parsed.GetRequiredValue(_checkpoint);
-        var model = Open(folder, terminal);
+        var model = _unknown.Apply(parsed, Open(folder, terminal));
         if (needsTask && model.Task is null)
         {
             model.Dispose();

@@ -28,19 +28,30 @@ internal sealed class TaskFlags
     };
     private readonly Option<double[]> _window = Flags.Parsed(
         "--window",
-        "Seconds after each event, or a length. Default: 4.",
+        "Seconds after each event, or a length. Default: 4, or 2 for --segment.",
         "[START,]END",
         "a length, or a start and a later end, in seconds",
         ParseWindow
     );
+    private readonly Option<double?> _eventSeconds = Flags.Positive(
+        "--event-seconds",
+        "How long each event lasts in --segment. Default: its own duration, or 0.5.",
+        "SECONDS"
+    );
 
-    public IEnumerable<Option> Options => [_task, _events, _labels, _column, _regression, _window];
+    public Option<bool> Segment { get; } =
+        new("--segment") { Description = "Find the events in continuous signal, with the encoder frozen." };
 
-    public EegTask Task(ParseResult parsed)
+    public IEnumerable<Option> Options => [_task, _events, _labels, _column, _regression, _window, Segment, _eventSeconds];
+
+    public EegTask Task(ParseResult parsed, SettingsFile? settings)
     {
         parsed.ExactlyOne(_task, _events, _labels);
         parsed.Needs(_regression, _labels);
         parsed.Needs(_column, _labels);
+        parsed.Needs(_eventSeconds, Segment);
+        if (parsed.GetValue(Segment))
+            return Segmentation(parsed, settings?.Apply("segmentation", new SegmentationOptions()) ?? new());
         parsed.Needs(_window, _events, _labels);
         if (parsed.GetValue(_task) is { } name)
             return EegTask.Named(name);
@@ -54,6 +65,22 @@ internal sealed class TaskFlags
         return parsed.GetValue(_regression)
             ? EegTask.FromValueTable(table, window[1], column)
             : EegTask.FromLabelTable(table, window[1], column);
+    }
+
+    private EegTask Segmentation(ParseResult parsed, SegmentationOptions options)
+    {
+        parsed.AtMostOne(Segment, _labels);
+        double[] window = parsed.Has(_window) ? parsed.GetValue(_window)! : [0, options.WindowSeconds];
+        if (window[0] != 0)
+            throw new UsageException("With --segment, --window is the length of the sliding window alone.");
+        options = options with
+        {
+            WindowSeconds = window[1],
+            EventSeconds = parsed.GetValue(_eventSeconds) ?? options.EventSeconds,
+        };
+        return parsed.GetValue(_task) is { } name
+            ? EegTask.SegmentingNamed(name, options)
+            : EegTask.Segmenting(parsed.GetValue(_events)!, options);
     }
 
     private static Dictionary<string, string>? ParseEvents(string text)

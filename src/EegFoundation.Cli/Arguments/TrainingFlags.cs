@@ -7,12 +7,7 @@ namespace EegFoundation.Cli.Arguments;
 /// <summary>The flags of every training command. They override the configuration file, which overrides the defaults.</summary>
 internal sealed class TrainingFlags
 {
-    private readonly Option<string> _out = new("--out")
-    {
-        Description = "The folder for the checkpoint.",
-        HelpName = "DIR",
-        Required = true,
-    };
+    private readonly Option<string> _out = Flags.CheckpointOut();
     private readonly Option<int?> _steps = Flags.Integer("--steps", "Optimiser steps, over all stages.");
     private readonly Option<int?> _epochs = Flags.Integer("--epochs", "Passes over the data, over all stages.");
     private readonly Option<int?> _batch = Flags.Integer("--batch", "The most windows in a batch.");

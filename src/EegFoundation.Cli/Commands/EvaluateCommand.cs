@@ -37,6 +37,7 @@ internal sealed class EvaluateCommand : ToolCommand
         terminal.Warn(examples.Warnings);
         if (parsed.GetValue(_fold) is { } fold)
             examples = examples.Fold(fold).Test;
+        ModelDisplay.WarnOfChannelUse(terminal, model, examples.Select(example => example.Window.Recording));
         ScoreDisplay.Show(terminal, model.Task!, model.Evaluate(examples), parsed.GetValue(_json));
         return 0;
     }

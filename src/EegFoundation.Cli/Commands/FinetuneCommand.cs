@@ -20,6 +20,8 @@ internal sealed class FinetuneCommand : ToolCommand
     private readonly Option<string[]> _data = Flags.Data();
     private readonly TaskFlags _task = new();
     private readonly Option<bool> _probe = new("--probe") { Description = "Freeze the encoder and train the head alone." };
+    private readonly Option<bool> _unfreeze = new("--unfreeze") { Description = "Train the encoder too in --segment." };
+    private readonly UnknownChannelFlags _unknown = new();
     private readonly Option<bool> _logistic = new("--logistic")
     {
         Description = "Freeze the encoder and solve a logistic regression on its pooled vectors.",
@@ -63,6 +65,8 @@ internal sealed class FinetuneCommand : ToolCommand
             _logistic,
             _c,
             _readout,
+            _unfreeze,
+            .. _unknown.Options,
             _split,
             _splitBy,
             _fold,
@@ -72,13 +76,23 @@ internal sealed class FinetuneCommand : ToolCommand
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         parsed.ExactlyOne(_checkpoint, _model);
-        var task = _task.Task(parsed);
+        parsed.Needs(_unfreeze, _task.Segment);
+        parsed.AtMostOne(_unfreeze, _probe);
         parsed.Needs(_c, _logistic);
-        foreach (var other in _training.OfSteps.Append(_probe).Append(_readout))
+        foreach (var other in _training.OfSteps.Append(_probe).Append(_readout).Append(_task.Segment))
             parsed.AtMostOne(_logistic, other);
-        string[] sections = parsed.Has(_model) ? ["model"] : [];
+        string[] sections =
+        [
+            .. parsed.Has(_model) ? ["model"] : Array.Empty<string>(),
+            .. parsed.Has(_task.Segment) ? ["segmentation"] : Array.Empty<string>(),
+        ];
         var settings = parsed.GetValue(_logistic) ? _training.SettingsOf(parsed, sections) : _training.Settings(parsed, sections);
-        var options = _training.Apply(parsed, settings, parsed.GetValue(_probe) ? FineTuningOptions.LinearProbe : new());
+        var task = _task.Task(parsed, settings);
+        var defaults =
+            parsed.GetValue(_task.Segment) ? FineTuningOptions.Segmentation with { FreezeEncoder = !parsed.GetValue(_unfreeze) }
+            : parsed.GetValue(_probe) ? FineTuningOptions.LinearProbe
+            : new FineTuningOptions();
+        var options = _training.Apply(parsed, settings, defaults);
         options = options with { Readout = parsed.GetValue(_readout) ?? options.Readout };
 
         var corpus = Corpus.Open(Flags.Paths(parsed.GetRequiredValue(_data)));
@@ -92,9 +106,9 @@ internal sealed class FinetuneCommand : ToolCommand
             terminal.Note("Nothing is held out, so this run gives no score. Use --split 3:1:1 for one.");
 
         var preset = parsed.GetValue(_model) is { } name ? ModelCatalog.Preset(name) : null;
-        using var start = preset is null
+        using var start = _unknown.Apply(parsed, preset is null
             ? ModelFlags.Open(parsed.GetValue(_checkpoint)!, terminal)
-            : EegModel.Create(settings?.Apply("model", preset) ?? preset, options.Seed, corpus.Recipe);
+            : EegModel.Create(settings?.Apply("model", preset) ?? preset, options.Seed, corpus.Recipe));
         using var tuned = parsed.GetValue(_logistic)
             ? FitLogistic(start, split, options, parsed.GetValue(_c))
             : FineTuner.RunAsync(start, split, options, new TrainingDisplay(terminal), cancellation).GetAwaiter().GetResult();

@@ -34,6 +34,10 @@ internal sealed class PrepareCommand : ToolCommand
         "Also remove this mains frequency and its harmonics.",
         "HZ"
     );
+    private readonly Option<bool> _causal = new("--causal")
+    {
+        Description = "Filter without later samples, for a model that will run live.",
+    };
     private readonly Option<string> _dataset = Flags.OneOf(
         "--dataset",
         "The public data set. Default: recognised from each file.",
@@ -51,7 +55,18 @@ internal sealed class PrepareCommand : ToolCommand
 
     public PrepareCommand()
         : base("prepare", "Preprocess recordings into per-layout shards.") =>
-        Declare([_paths, _out, _recipe, _notch, _resampling, _dataset, _subject, .. _targets.Options, .. _channels.Options]);
+        Declare([
+            _paths,
+            _out,
+            _recipe,
+            _notch,
+            _resampling,
+            _causal,
+            _dataset,
+            _subject,
+            .. _targets.Options,
+            .. _channels.Options,
+        ]);
 
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
@@ -61,6 +76,7 @@ internal sealed class PrepareCommand : ToolCommand
         {
             NotchHz = parsed.GetValue(_notch) ?? recipe.NotchHz,
             Resampling = parsed.GetValue(_resampling) ?? recipe.Resampling,
+            Causal = parsed.GetValue(_causal),
         };
         using var icLabel = _targets.LoadIcLabel(parsed);
         var options = _targets.PrepareOptions(parsed, recipe, icLabel) with

@@ -20,10 +20,14 @@ internal sealed class PretrainCommand : ToolCommand
         var settings = _training.Settings(parsed, "model", "pretraining");
         var architecture = ModelCatalog.Preset(parsed.GetValue(_model)!);
         var defaults = ModelCatalog.PretrainingOptionsOf(parsed.GetValue(_model)!);
+        var method = defaults.Method
+            ?? throw new UsageException(
+                $"{architecture.Family} has no pretraining here. Import its released weights, or fine-tune it with --model."
+            );
         var options = _training.Apply(
             parsed,
             settings,
-            defaults with { Method = settings?.Apply("pretraining", defaults.Method!) ?? defaults.Method }
+            defaults with { Method = settings?.Apply("pretraining", method) ?? method }
         );
 
         var corpus = Corpus.Open(Flags.Paths(parsed.GetRequiredValue(_data)));

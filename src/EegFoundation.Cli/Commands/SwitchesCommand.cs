@@ -34,9 +34,11 @@ internal sealed class SwitchesCommand : ToolCommand
         if (recording.Montage.Count < 2)
             terminal.Warn(["One channel has no global field power, so no switch can be found."]);
         if (recording.Segments.All(segment => segment.SampleCount <= detector.BaselineSeconds * recording.Recipe.SamplingRateHz))
+        {
             terminal.Warn([
                 $"No stretch is longer than the baseline of {detector.BaselineSeconds} s, so no switch can be found.",
             ]);
+        }
 
         var result = detector.Detect(recording);
         terminal.Note($"Found {result.Switches.Count} task switches among {result.Candidates.Count} candidates.");

@@ -21,6 +21,8 @@ internal static class ModelDisplay
                     WindowS = model.WindowSeconds,
                     Task = model.Task?.Name,
                     model.Task?.Classes,
+                    Segments = model.Task?.Segmentation is not null,
+                    model.Recipe.Causal,
                     Montages = model.SeenMontages,
                     Subjects = model.SeenSubjects,
                 }
@@ -35,7 +37,7 @@ internal static class ModelDisplay
         terminal.Result(
             model.Task is not { } task
                 ? "Task: none; fine-tune it, or embed with it"
-                : $"Task: {task.Name} ({(task.IsRegression ? "regression" : string.Join(", ", task.Classes))})"
+                : $"Task: {(task.Segmentation is null ? "" : "segmenting ")}{task.Name} ({(task.IsRegression ? "regression" : string.Join(", ", task.Classes))})"
         );
         terminal.Result(
             $"Trained on {model.WindowSeconds} s windows of {model.SeenSubjects.Count} subjects on {model.SeenMontages.Count} layouts"

@@ -10,7 +10,7 @@ internal static class ScoreDisplay
         if (scores.SeenExamples > 0)
         {
             terminal.Warn([
-                $"{scores.SeenExamples} of {scores.Predictions.Count} examples come from recordings that the model was fine-tuned on, so the scores are too high.",
+                $"{scores.SeenExamples} of {scores.ExampleCount} examples come from recordings that the model was fine-tuned on, so the scores are too high.",
             ]);
         }
         else if (scores.SeenSubjects.Count > 0)
@@ -23,15 +23,15 @@ internal static class ScoreDisplay
         if (asJson)
         {
             var json = scores.Values.ToDictionary(score => score.Key, score => (object?)Terminal.Defined(score.Value));
-            (json["task"], json["classes"], json["examples"]) = (task.Name, task.Classes, scores.Predictions.Count);
+            (json["task"], json["classes"], json["examples"]) = (task.Name, task.Classes, scores.ExampleCount);
             (json["seen_examples"], json["seen_subjects"]) = (scores.SeenExamples, scores.SeenSubjects);
             terminal.Json(json);
             return;
         }
 
         terminal.Result(
-            $"{scores.Predictions.Count} examples of {task.Name}"
-                + (task.IsRegression ? "" : $"; chance is {1.0 / task.Classes.Count:0.00}")
+            $"{scores.ExampleCount} examples of {task.Name}"
+                + (task.IsRegression || task.Segmentation is not null ? "" : $"; chance is {1.0 / task.Classes.Count:0.00}")
         );
         terminal.Table(["metric", "score"], scores.Values.Select(score => new[] { score.Key, $"{score.Value:0.000}" }));
     }

@@ -38,10 +38,12 @@ public sealed record EogRegression : IArtifactRemover
         ).Describe();
         var sample = new FittingSample(recording, eyes.FaultyRanges.SelectMany(faults => faults.All));
         if (sample.Channels.Length == 0 || sample.SampleCount < recording.Recipe.SamplingRateHz)
+        {
             return new(
                 "Nothing was removed: the eye channels and the EEG are never sound together for a second.",
                 recording.Read
             );
+        }
 
         float[][] signals = sample.Read(recording);
         var predictors = Matrix<double>.Build.DenseOfRowArrays(sample.Read(eyes).Select(Whitening.Centred));
@@ -69,9 +71,12 @@ public sealed record EogRegression : IArtifactRemover
             );
 
         if (Channels?.Where(name => !all.Any(index => IsNamed(index, name))).ToArray() is [_, ..] absent)
+        {
             throw new EegDataException(
                 $"{raw.Source} has no channel {Wording.Some(absent)} to regress out. Name channels that it has."
             );
+        }
+
         return
             all.Where(index =>
                     Channels?.Any(name => IsNamed(index, name))

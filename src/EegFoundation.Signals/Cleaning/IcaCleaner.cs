@@ -18,8 +18,7 @@ public sealed record IcaCleaner : IArtifactRemover
     public IComponentClassifier Classifier { get; init; } = new RuleBasedClassifier();
 
     /// <inheritdoc/>
-    public string Description =>
-        $"extended Infomax {System.Text.Json.JsonSerializer.Serialize(Infomax, Json.Compact)}, classified by {Classifier.Description}";
+    public string Description => $"extended Infomax {Json.Changes(Infomax)}, classified by {Classifier.Description}";
 
     /// <summary>The components that <see cref="Fit"/> classifies, of the channels that are mostly sound.</summary>
     /// <exception cref="EegDataException">There are under 5 s of two sound channels.</exception>

@@ -33,10 +33,7 @@ public sealed record RuleBasedClassifier : IComponentClassifier
     public double MuscleSlope { get; init; } = -0.2;
 
     /// <inheritdoc/>
-    public string Description =>
-        FormattableString.Invariant(
-            $"rules (line {LinePowerShare}, heart {RegularBeatShare}, eye {EyeSlowPowerShare}, channel {SingleChannelShare}, muscle {MuscleSlope})"
-        );
+    public string Description => $"rules {Json.Changes(this)}";
 
     /// <inheritdoc/>
     public IReadOnlyList<ComponentClass> Classify(IndependentComponents components)

@@ -19,8 +19,7 @@ public sealed record WaveletDenoiser : IArtifactRemover
     public double? ArtifactThreshold { get; init; } = 3;
 
     /// <inheritdoc/>
-    public string Description =>
-        FormattableString.Invariant($"wavelets (noise {NoiseThreshold}, artifacts {ArtifactThreshold as object ?? "kept"})");
+    public string Description => $"wavelets {Json.Changes(this)}";
 
     /// <inheritdoc/>
     public ArtifactRemoval Fit(PreparedRecording recording)

@@ -18,8 +18,10 @@ internal static class Whitening
         for (int row = 0; row < centred.Length; row++)
         {
             for (int column = 0; column <= row; column++)
+            {
                 covariance[row, column] = covariance[column, row] =
                     TensorPrimitives.Dot<double>(centred[row], centred[column]) / samples;
+            }
         }
 
         var eigen = covariance.Evd(Symmetricity.Symmetric);

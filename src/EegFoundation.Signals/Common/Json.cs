@@ -1,5 +1,6 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 
 namespace EegFoundation.Signals;
@@ -24,6 +25,27 @@ internal static class Json
     /// <summary>Without nulls, so that the text stays the same when a later release adds a property.</summary>
     public static JsonSerializerOptions Compact { get; } =
         new(Options) { WriteIndented = false, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
+
+    /// <summary>The options that differ from their defaults, so that the text stays the same when a later release adds one.</summary>
+    public static string Changes<T>(T options)
+        where T : new()
+    {
+        var (given, usual) = (
+            JsonSerializer.SerializeToNode(options, Options)!.AsObject(),
+            JsonSerializer.SerializeToNode(new T(), Options)!
+        );
+        foreach (
+            string name in given
+                .Where(option => JsonNode.DeepEquals(option.Value, usual[option.Key]))
+                .Select(option => option.Key)
+                .ToArray()
+        )
+        {
+            given.Remove(name);
+        }
+
+        return given.ToJsonString();
+    }
 
     public static string Write<T>(T value) => JsonSerializer.Serialize(value, Options);
 

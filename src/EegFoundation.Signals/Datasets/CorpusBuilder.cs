@@ -143,7 +143,9 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
             recordings.Sum(r => r.SampleCount + (r.Cleaned?.SampleCount ?? 0)) * recording.Montage.Count * sizeof(float)
             >= options.ShardBytes
         )
+        {
             Flush(recordings, cancellation);
+        }
     }
 
     private void Flush(List<PreparedRecording> recordings, CancellationToken cancellation)

@@ -1,3 +1,6 @@
+using EegFoundation.Signals.Preprocessing;
+using EegFoundation.Signals.Recordings;
+
 namespace EegFoundation.Signals.Datasets;
 
 /// <summary>What to predict, and which windows carry which label. Checkpoints store it.</summary>
@@ -9,7 +12,13 @@ public sealed class EegTask
     internal EegTask(TaskDefinition definition)
     {
         Check.Positive(definition.WindowSeconds, "The window's length");
-        Check.That(definition.Classes.Count != 1, "at least 2", 1, "The number of classes");
+        Check.That(
+            definition.Classes.Count != 1 || definition.Segmentation is not null,
+            "at least 2",
+            1,
+            "The number of classes"
+        );
+        definition.Segmentation?.Validate();
         Definition = definition;
         Benchmark = definition.Name is EventsName or LabelsName ? null : FindBenchmark(definition.Name);
     }
@@ -30,7 +39,7 @@ public sealed class EegTask
     public double WindowSeconds => Definition.WindowSeconds;
 
     /// <summary>Whether windows are tied to the onsets of events. Otherwise a label holds for a long stretch or a whole recording.</summary>
-    public bool IsEventLocked => Definition.Events is not null && Benchmark?.TilesEvents != true;
+    public bool IsEventLocked => Definition.Events is not null && Segmentation is null && Benchmark?.TilesEvents != true;
 
     /// <summary>The number of the task's benchmark folds; 0 for a user's own task.</summary>
     public int FoldCount => Benchmark?.FoldCount ?? 0;
@@ -38,14 +47,17 @@ public sealed class EegTask
     /// <summary>Whether the task is defined on new runs of known subjects, so that it is split by recording.</summary>
     public bool PoolsSubjects => Benchmark?.PoolsSubjects ?? false;
 
+    /// <summary>How events are found in continuous signal; null for a task that labels windows.</summary>
+    public SegmentationOptions? Segmentation => Definition.Segmentation;
+
     internal TaskDefinition Definition { get; }
 
     internal DatasetTask? Benchmark { get; }
 
     internal IReadOnlyList<string> Warnings { get; private init; } = [];
 
-    /// <summary>Whether a window keeps its label however far it is moved.</summary>
-    internal bool LabelsWholeRecordings => Definition.Events is null;
+    /// <summary>Whether a window has a label however far it is moved.</summary>
+    internal bool LabelsWholeRecordings => Definition.Events is null || Segmentation is not null;
 
     /// <summary>A task of a <see cref="KnownDataset"/>, one of <see cref="Names"/>.</summary>
     public static EegTask Named(string name) => new(FindBenchmark(name).Definition);
@@ -66,6 +78,24 @@ public sealed class EegTask
         );
     }
 
+    /// <summary>Finds events in continuous signal, and tells their classes. Its examples are windows that tile the recordings.</summary>
+    /// <param name="classOfEvent">From an event's text to its class; one class is enough. Classes are ordered by name.</param>
+    /// <param name="options">The events' extent, and the windows.</param>
+    public static EegTask Segmenting(IReadOnlyDictionary<string, string> classOfEvent, SegmentationOptions? options = null)
+    {
+        Check.Positive(classOfEvent.Count, "The number of classes");
+        var classes = classOfEvent.Values.Distinct().Order(StringComparer.Ordinal);
+        return Segmenting(new TaskDefinition(EventsName, [.. classes], 0) { Events = classOfEvent.ToDictionary() }, options);
+    }
+
+    /// <summary>Finds the events of a data set's task in continuous signal, with that task's recordings and folds.</summary>
+    public static EegTask SegmentingNamed(string name, SegmentationOptions? options = null)
+    {
+        var definition = FindBenchmark(name).Definition;
+        Check.That(definition.Events is not null, "one with events", name, "The task to segment");
+        return Segmenting(definition, options);
+    }
+
     /// <summary>Gives every window of a file that file's class.</summary>
     /// <param name="path">
     /// A TSV or CSV table with the column <c>file</c> and optionally <c>subject</c>; or a BIDS participants.tsv, which labels all of a subject's files.
@@ -84,6 +114,31 @@ public sealed class EegTask
     /// <summary>Cuts and labels the task's windows.</summary>
     /// <exception cref="EegDataException">The corpus holds no example of the task.</exception>
     public ExampleSet Examples(Corpus corpus) => new ExampleCutter(this, corpus).Cut();
+
+    /// <summary>The events of a recording that a segmentation task should find, each named after its class and with its extent.</summary>
+    public IReadOnlyList<EegEvent> EventsToFind(PreparedRecording recording)
+    {
+        var options = Segmentation
+            ?? throw new InvalidOperationException("This task labels windows. Make one with EegTask.Segmenting.");
+        return
+        [
+            .. from marker in recording.Events
+            where Definition.Events!.ContainsKey(marker.Text.Trim())
+            let seconds = options.EventSeconds
+                ?? (marker.DurationSeconds > 0 ? marker.DurationSeconds : SegmentationOptions.InstantEventSeconds)
+            select new EegEvent(
+                marker.OnsetSeconds + options.EventOffsetSeconds,
+                seconds,
+                Definition.Events![marker.Text.Trim()]
+            ),
+        ];
+    }
+
+    private static EegTask Segmenting(TaskDefinition definition, SegmentationOptions? options)
+    {
+        options ??= new();
+        return new(definition with { WindowSeconds = options.WindowSeconds, OffsetSeconds = 0, Segmentation = options });
+    }
 
     private static DatasetTask FindBenchmark(string name) =>
         DatasetTask.All.FirstOrDefault(task => task.Definition.Name.Equals(name, StringComparison.OrdinalIgnoreCase))

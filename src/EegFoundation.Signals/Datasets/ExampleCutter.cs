@@ -26,7 +26,11 @@ internal sealed class ExampleCutter(EegTask task, Corpus corpus)
 
         if (_definition.Events is { } events)
         {
-            CutAtEvents(recordings, events);
+            WarnOfAbsentEvents(recordings, events);
+            if (task.Segmentation is null)
+                CutAtEvents(recordings, events);
+            else
+                Tile(recordings);
         }
         else if (_definition.Files is { } files)
         {
@@ -43,7 +47,7 @@ internal sealed class ExampleCutter(EegTask task, Corpus corpus)
             : throw new EegDataException(string.Join(' ', [$"The data hold no example of the task {task.Name}.", .. _warnings]));
     }
 
-    private void CutAtEvents(IReadOnlyList<PreparedRecording> recordings, IReadOnlyDictionary<string, string> classOfEvent)
+    private void WarnOfAbsentEvents(IReadOnlyList<PreparedRecording> recordings, IReadOnlyDictionary<string, string> classOfEvent)
     {
         var present = recordings.SelectMany(r => r.Events).Select(e => e.Text.Trim()).Distinct().ToList();
         if (
@@ -55,7 +59,25 @@ internal sealed class ExampleCutter(EegTask task, Corpus corpus)
                 $"No recording has the event {Wording.Some(absent)}; the events present are {Wording.Some(present, 20)}."
             );
         }
+    }
 
+    /// <summary>A recording without any of the events may simply be unmarked, so it is not taken for one where none happened.</summary>
+    private void Tile(IReadOnlyList<PreparedRecording> recordings)
+    {
+        var byMarking = recordings.ToLookup(recording => task.EventsToFind(recording).Count > 0);
+        if (byMarking[false].Select(r => r.Source).ToArray() is [_, ..] unmarked)
+        {
+            _warnings.Add(
+                $"{unmarked.Length} recordings have none of the events and were left out: {Wording.Some(unmarked, 3)}."
+            );
+        }
+
+        foreach (var recording in byMarking[true])
+            CutWhole(recording, target: 0, recording.Subject);
+    }
+
+    private void CutAtEvents(IReadOnlyList<PreparedRecording> recordings, IReadOnlyDictionary<string, string> classOfEvent)
+    {
         var lost = new List<string>();
         var classes = task.Classes.ToList();
         foreach (var recording in recordings)

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace EegFoundation.Signals.Datasets;
 
 /// <summary>A row in a table of labels. Without a file, it holds for all of the subject's.</summary>
@@ -13,4 +15,8 @@ internal sealed record TaskDefinition(string Name, IReadOnlyList<string> Classes
     public IReadOnlyDictionary<string, string>? Events { get; init; }
 
     public IReadOnlyList<FileLabel>? Files { get; init; }
+
+    /// <summary>Set where the events are to be found in continuous signal.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public SegmentationOptions? Segmentation { get; init; }
 }

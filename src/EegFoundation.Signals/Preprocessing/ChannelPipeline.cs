@@ -36,11 +36,10 @@ internal sealed class ChannelPipeline
         FirFilter filter
     )
     {
-        (_signal, _stored, _outputs, Mean, _faults, _resampler, _filter) = (
+        (_signal, _stored, _outputs, _faults, _resampler, _filter) = (
             signal,
             stored,
             new(0, outputCount),
-            mean,
             faults,
             resampler,
             filter
@@ -62,6 +61,9 @@ internal sealed class ChannelPipeline
                 return (before ?? after ?? mean, after ?? before ?? mean);
             }
         );
+
+        // A stream does not know its mean, but does know its first sample.
+        Mean = !filter.IsCausal ? mean : _bridgeEnds.TryGetValue(0, out var bridge) ? bridge.After : SampleAt(0) ?? mean;
     }
 
     /// <summary>Removed before resampling, because the phases' unequal gains would turn an amplifier's offset into ripple.</summary>
@@ -86,7 +88,7 @@ internal sealed class ChannelPipeline
             value -= Mean;
         Reflect(input, wanted.Locate(present));
 
-        var widened = output.Widen(_filter.Margin);
+        var widened = _filter.InputFor(output);
         var inside = widened.Within(_outputs);
         float[] rented = ArrayPool<float>.Shared.Rent((int)widened.Length);
         var resampled = rented.AsSpan(0, (int)widened.Length);
@@ -100,7 +102,7 @@ internal sealed class ChannelPipeline
 
     private (SampleRange Wanted, SampleRange Present) Input(SampleRange output)
     {
-        var wanted = _resampler.InputFor(output.Widen(_filter.Margin).Within(_outputs));
+        var wanted = _resampler.InputFor(_filter.InputFor(output).Within(_outputs));
         return (wanted, wanted.Within(new(0, _stored.Length)));
     }
 
@@ -116,13 +118,13 @@ internal sealed class ChannelPipeline
         }
     }
 
-    /// <summary>Extends a signal past its ends by point reflection, and with zeros where it is too short for that, as MNE does.</summary>
-    private static void Reflect(Span<float> buffer, Range real)
+    /// <summary>Extends a signal past its ends by point reflection, and with zeros where it is too short for that, as MNE does. A causal one starts from rest.</summary>
+    private void Reflect(Span<float> buffer, Range real)
     {
         int first = real.Start.Value,
             last = real.End.Value - 1;
         for (int k = 1; k <= first; k++)
-            buffer[first - k] = first + k <= last ? 2 * buffer[first] - buffer[first + k] : 0;
+            buffer[first - k] = first + k <= last && !_filter.IsCausal ? 2 * buffer[first] - buffer[first + k] : 0;
         for (int k = 1; last + k < buffer.Length; k++)
             buffer[last + k] = last - k >= first ? 2 * buffer[last] - buffer[last - k] : 0;
     }

@@ -5,7 +5,7 @@ namespace EegFoundation.Signals.Preprocessing;
 /// <summary>Finds the faults of one channel in one segment, which it is fed in order, in blocks of any size.</summary>
 internal sealed class FaultScanner(Signal signal)
 {
-    private const double FlatSeconds = 0.5;
+    public const double FlatSeconds = 0.5;
     private const double SaturatedSeconds = 0.02;
     private const float LargestMicrovolts = 10_000;
     private const float SmallestMicrovolts = 0.5f;

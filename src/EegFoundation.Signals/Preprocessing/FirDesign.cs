@@ -1,8 +1,10 @@
+using System.Numerics;
 using MathNet.Numerics;
+using MathNet.Numerics.IntegralTransforms;
 
 namespace EegFoundation.Signals.Preprocessing;
 
-/// <summary>Symmetric windowed-sinc kernels of odd length, with the default bands of MNE's and SciPy's designs.</summary>
+/// <summary>Windowed-sinc kernels of odd length, with the default bands of MNE's and SciPy's designs.</summary>
 internal static class FirDesign
 {
     private const double HammingLengthFactor = 3.3;
@@ -13,7 +15,8 @@ internal static class FirDesign
     {
         double rate = recipe.SamplingRateHz;
         double[] kernel = BandPass(recipe.HighPassHz, recipe.LowPassHz, rate);
-        return recipe.NotchHz is { } mains ? Convolve(kernel, Notch(mains, rate)) : kernel;
+        kernel = recipe.NotchHz is { } mains ? Convolve(kernel, Notch(mains, rate)) : kernel;
+        return recipe.Causal ? MinimumPhase(kernel) : kernel;
     }
 
     /// <summary>Each transition band lies outside the pass band and is a quarter of its edge wide, at least 2 Hz where that fits.</summary>
@@ -58,6 +61,27 @@ internal static class FirDesign
                 .Range(-up, 2 * up + 1)
                 .Select(offset => (up > down ? 1 - Math.Abs(offset) / (double)up : offset >= 0 && offset < up ? 1 : 0) / up),
         ];
+
+    /// <summary>The causal kernel with the same gains and the least delay, by folding the cepstrum. Its last tap meets the newest sample.</summary>
+    private static double[] MinimumPhase(double[] kernel)
+    {
+        const double LowestGain = 1e-5;
+        var spectrum = new Complex[BitOperations.RoundUpToPowerOf2((uint)kernel.Length) * 16];
+        for (int i = 0; i < kernel.Length; i++)
+            spectrum[i] = kernel[i];
+        void Step(Action<Complex[], FourierOptions> transform, Func<Complex, int, Complex> change)
+        {
+            transform(spectrum, FourierOptions.Matlab);
+            spectrum = [.. spectrum.Select(change)];
+        }
+
+        int half = spectrum.Length / 2;
+        Step(Fourier.Forward, (gain, _) => Math.Log(Math.Max(gain.Magnitude, LowestGain)));
+        Step(Fourier.Inverse, (value, i) => i == 0 || i == half ? value : i < half ? 2 * value : 0);
+        Step(Fourier.Forward, (value, _) => Complex.Exp(value));
+        Step(Fourier.Inverse, (value, _) => value);
+        return [.. spectrum.Take(kernel.Length).Select(tap => tap.Real).Reverse()];
+    }
 
     private static double NotchHalfWidth(double hz) => hz / 400;
 

@@ -3,18 +3,22 @@ using System.Runtime.InteropServices;
 
 namespace EegFoundation.Signals.Preprocessing;
 
-/// <summary>Applies a symmetric kernel about its centre, which shifts no phase.</summary>
-internal sealed class FirFilter(double[] kernel)
+/// <summary>Applies a symmetric kernel about its centre, which shifts no phase, or a causal one up to its end.</summary>
+internal sealed class FirFilter(double[] kernel, bool causal = false)
 {
     private readonly float[] _taps = [.. kernel.Select(tap => (float)tap)];
 
-    /// <summary>The samples needed on each side of an output.</summary>
-    public int Margin => _taps.Length / 2;
+    public bool IsCausal => causal;
+
+    public static FirFilter For(Recipe recipe) => new(FirDesign.For(recipe), recipe.Causal);
+
+    /// <summary>The input samples that a run of outputs needs.</summary>
+    public SampleRange InputFor(SampleRange output) => output.Widen(_taps.Length / 2).Shift(causal ? -(_taps.Length / 2) : 0);
 
     /// <summary>Every output sums its taps in the same order, so the result does not depend on how a signal is cut into blocks.</summary>
     public void Apply(ReadOnlySpan<float> withMargins, Span<float> output)
     {
-        ArgumentOutOfRangeException.ThrowIfLessThan(withMargins.Length, output.Length + 2 * Margin);
+        ArgumentOutOfRangeException.ThrowIfLessThan(withMargins.Length, output.Length + _taps.Length - 1);
         ref float input = ref MemoryMarshal.GetReference(withMargins);
         float[] taps = _taps;
         int width = Vector<float>.Count,

@@ -35,8 +35,11 @@ internal sealed class Periodogram
         if (frames > 0)
             MatrixProduct.Multiply(signal, (step, 1), _basis, 2 * Bins, parts);
         for (int i = 0, bin = 0; i < power.Length; i++, bin = bin + 1 == Bins ? 0 : bin + 1)
+        {
             power[i] =
                 (bin == 0 || 2 * bin == Length ? 1 : 2) * (parts[2 * i] * parts[2 * i] + parts[2 * i + 1] * parts[2 * i + 1]);
+        }
+
         return power;
     }
 

@@ -138,6 +138,15 @@ public sealed class PreparedRecording
     internal PreparedRecording With(PreparedDescription description, Func<PreparedRecording, IFrameReader>? openCleaned = null) =>
         new(description, _openReader, openCleaned ?? Cleaned?._openReader);
 
+    /// <summary>The recording with one stretch read into memory, outside which it cannot be read.</summary>
+    internal PreparedRecording Holding(SampleRange stretch)
+    {
+        float[] frames = new float[checked((int)stretch.Length * Montage.Count)];
+        using (var reader = OpenReader())
+            reader.Read(stretch.Start, frames);
+        return new(Description, _ => new HeldFrames(frames, stretch.Start, Montage.Count));
+    }
+
     /// <summary>Reads a stretch that may pass the ends of a segment, which are mirrored.</summary>
     internal float[][] ReadMirrored(SampleRange wanted, SampleRange segment)
     {
@@ -164,5 +173,13 @@ public sealed class PreparedRecording
         double samples = Math.Round(seconds * Recipe.SamplingRateHz);
         Check.That(samples is >= 1 and <= int.MaxValue, "at least one sample long", seconds, name);
         return (int)samples;
+    }
+
+    private sealed class HeldFrames(float[] held, long firstSample, int channels) : IFrameReader
+    {
+        public void Read(long startSample, Span<float> frames) =>
+            held.AsSpan((int)(startSample - firstSample) * channels, frames.Length).CopyTo(frames);
+
+        public void Dispose() { }
     }
 }

@@ -27,7 +27,7 @@ internal sealed class Preprocessor
         recipe.Validate();
         (_recording, _recipe, _channels) = (recording, recipe, channels);
         _signals = [.. _channels.Kept.Select(kept => recording.Signals[kept.Index])];
-        _filter = new(FirDesign.For(recipe));
+        _filter = FirFilter.For(recipe);
         _resamplers = _signals
             .Select(s => s.SamplingRateHz)
             .Distinct()

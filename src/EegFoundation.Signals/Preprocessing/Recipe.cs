@@ -90,8 +90,40 @@ public sealed record Recipe
             MicrovoltsPerUnit = 20,
         };
 
+    /// <summary>EEGPT: average reference, 256 Hz, in mV. The high-pass at 0.3 Hz is ours, against amplifiers' offsets.</summary>
+    public static Recipe Eegpt { get; } =
+        new()
+        {
+            Name = "eegpt",
+            SamplingRateHz = 256,
+            Referencing = Referencing.Average,
+            HighPassHz = 0.3,
+            MicrovoltsPerUnit = 1000,
+        };
+
+    /// <summary>LaBraM: 200 Hz, 0.1–75 Hz, a notch at 50 Hz, in units of 100 µV.</summary>
+    public static Recipe Labram { get; } =
+        new()
+        {
+            Name = "labram",
+            SamplingRateHz = 200,
+            HighPassHz = 0.1,
+            LowPassHz = 75,
+            NotchHz = 50,
+            MicrovoltsPerUnit = 100,
+        };
+
+    /// <summary>CBraMod: 200 Hz, 0.3–75 Hz, a notch at 60 Hz, in units of 100 µV.</summary>
+    public static Recipe Cbramod { get; } = Labram with { Name = "cbramod", HighPassHz = 0.3, NotchHz = 60 };
+
+    /// <summary>BIOT: 200 Hz. The model derives its bipolar channels and scales each window. The high-pass at 0.3 Hz is ours.</summary>
+    public static Recipe Biot { get; } = new() { Name = "biot", SamplingRateHz = 200, HighPassHz = 0.3 };
+
+    /// <summary>EEGNet: average reference, 128 Hz, 1–40 Hz, in units of 20 µV.</summary>
+    public static Recipe Eegnet { get; } = EegX with { Name = "eegnet", LowPassHz = 40, Targets = PretrainingTargets.None };
+
     /// <summary>The built-in recipes.</summary>
-    public static IReadOnlyList<Recipe> All { get; } = [Hear, EegX, Bendr, UniEeg];
+    public static IReadOnlyList<Recipe> All { get; } = [Hear, EegX, Bendr, UniEeg, Eegpt, Labram, Cbramod, Biot, Eegnet];
 
     /// <summary>A name for people. Recipes that differ only in name and targets are compatible.</summary>
     public required string Name { get; init; }
@@ -118,6 +150,13 @@ public sealed record Recipe
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public Resampling Resampling { get; init; }
 
+    /// <summary>
+    /// Filters with the same gains but minimum phase, which need no later samples, so that a live stream can be prepared alike. They
+    /// delay and reshape slow waves, so a model must be trained on them.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Causal { get; init; }
+
     /// <summary>What preparing a corpus stores beside the signal.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public PretrainingTargets Targets { get; init; }
@@ -140,7 +179,7 @@ public sealed record Recipe
     /// <summary>The name and the steps in words.</summary>
     public override string ToString() =>
         FormattableString.Invariant(
-            $"{Name} ({SamplingRateHz} Hz{(Resampling == Resampling.Plain ? " without anti-aliasing" : "")}, {(Referencing == Referencing.Average ? "average" : "recorded")} reference, pass band {HighPassHz ?? 0}-{LowPassHz ?? SamplingRateHz / 2} Hz, notch {NotchHz as object ?? "none"}, {MicrovoltsPerUnit} uV per unit)"
+            $"{Name} ({SamplingRateHz} Hz{(Resampling == Resampling.Plain ? " without anti-aliasing" : "")}, {(Referencing == Referencing.Average ? "average" : "recorded")} reference, pass band {HighPassHz ?? 0}-{LowPassHz ?? SamplingRateHz / 2} Hz{(Causal ? " causal" : "")}, notch {NotchHz as object ?? "none"}, {MicrovoltsPerUnit} uV per unit)"
         );
 
     internal bool IsCompatibleWith(Recipe other) => this == other with { Name = Name, Targets = Targets };

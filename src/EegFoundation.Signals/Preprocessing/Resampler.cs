@@ -38,6 +38,15 @@ internal sealed class Resampler
         }
     }
 
+    /// <summary>The input samples after its own time that an output depends on.</summary>
+    public int LookAhead => _reach;
+
+    /// <summary>The last input at or before an output's time.</summary>
+    public long InputAt(long output) => output * _down / _up;
+
+    /// <summary>The outputs that the first so many inputs decide.</summary>
+    public long OutputsFrom(long inputs) => Math.Max(0, ((inputs - _reach) * _up + _down - 1) / _down);
+
     /// <summary>The input samples that a run of outputs needs. They may lie before or after the signal.</summary>
     public SampleRange InputFor(SampleRange output) =>
         _up == _down

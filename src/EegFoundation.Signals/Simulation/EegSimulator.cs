@@ -6,13 +6,14 @@ using MathNet.Numerics.Distributions;
 namespace EegFoundation.Signals.Simulation;
 
 /// <summary>
-/// Simulates a hand-movement experiment from dipole sources: rhythms, evoked responses, blinks and noise. The data
+/// Simulates a hand-movement or P300 experiment from dipole sources: rhythms, evoked responses, blinks and noise. The data
 /// are for demonstrations and tests; they are much easier than real EEG.
 /// </summary>
 public static class EegSimulator
 {
     private const int BackgroundSources = 24;
     private const double BlinkMicrovolts = 120;
+    private const string NonTarget = "non-target";
 
     /// <summary>Makes one recording of the subject <c>sub-simulated</c> followed by the seed.</summary>
     public static Recording Simulate(SimulationOptions options)
@@ -23,7 +24,7 @@ public static class EegSimulator
         [
             .. Enumerable.Range(0, (int)(options.Seconds * options.SamplingRateHz)).Select(i => i / options.SamplingRateHz),
         ];
-        var trials = Trials(options, random);
+        var trials = options.TargetShare is { } share ? Stimuli(options, share, random) : Trials(options, random);
         var blinks = Blinks(options, random);
         var switches = new PlantedSwitches(options);
 
@@ -88,7 +89,13 @@ public static class EegSimulator
 
         yield return (
             Under("Pz", 0.5f),
-            Bumps(options, times.Length, trials.Select(t => t.OnsetSeconds + 0.3), 0.06, options.EvokedMicrovolts)
+            Bumps(
+                options,
+                times.Length,
+                trials.Where(t => t.Text != NonTarget).Select(t => t.OnsetSeconds + 0.3),
+                0.06,
+                options.EvokedMicrovolts
+            )
         );
         yield return (
             Under("NFpz", 0.7f),
@@ -103,6 +110,23 @@ public static class EegSimulator
             );
         }
 
+        if (options.TargetShare is not null)
+        {
+            foreach (var (latency, gain) in new[] { (0.1, 1.0), (0.17, -1.5) })
+            {
+                yield return (
+                    Under("Oz", 0.6f),
+                    Bumps(
+                        options,
+                        times.Length,
+                        trials.Select(t => t.OnsetSeconds + latency),
+                        0.025,
+                        gain * options.EvokedMicrovolts
+                    )
+                );
+            }
+        }
+
         if (options.SwitchSeconds is not null)
             yield return (Under("Fz", 0.4f), Rhythm(options, times, switches.Theta, random, lowestHz: 4.5));
     }
@@ -115,6 +139,14 @@ public static class EegSimulator
         ];
         random.Shuffle(hands);
         return [.. hands.Select((hand, i) => new EegEvent(i * options.TrialSeconds, options.TrialSeconds, hand))];
+    }
+
+    private static EegEvent[] Stimuli(SimulationOptions options, double targetShare, Random random)
+    {
+        var stimuli = new List<EegEvent>();
+        for (double time = 0; (time += options.TrialSeconds * (0.7 + 0.6 * random.NextDouble())) < options.Seconds - 1;)
+            stimuli.Add(new(Math.Round(time, 3), 0, random.NextDouble() < targetShare ? "target" : NonTarget));
+        return [.. stimuli];
     }
 
     private static EegEvent[] Blinks(SimulationOptions options, Random random) =>
@@ -193,6 +225,7 @@ public static class EegSimulator
         Check.That(options.Desynchronisation is >= 0 and <= 1, "from 0 to 1", options.Desynchronisation);
         Check.That(options.SwitchSeconds is null or >= 1, "at least 1", options.SwitchSeconds);
         Check.Share(options.SwitchDip);
+        Check.That(options.TargetShare is null or (>= 0 and <= 1), "from 0 to 1", options.TargetShare);
         Check.NotNegative(options.RhythmMicrovolts);
         Check.NotNegative(options.EvokedMicrovolts);
         Check.NotNegative(options.BlinksPerMinute);

@@ -20,6 +20,12 @@ public sealed record SimulationOptions
     /// <summary>The length of a trial. Trials follow each other and are marked <c>left</c> or <c>right</c> at random.</summary>
     public double TrialSeconds { get; init; } = 3;
 
+    /// <summary>
+    /// Makes it a P300 experiment: stimuli at uneven intervals about <see cref="TrialSeconds"/> long, this share of them marked
+    /// <c>target</c> and the others <c>non-target</c>. Each evokes a visual response, and only targets the parietal peak. Null is hand movements.
+    /// </summary>
+    public double? TargetShare { get; init; }
+
     /// <summary>The share of the mu rhythm that is lost over the motor cortex opposite to the trial's hand.</summary>
     public double Desynchronisation { get; init; } = 0.8;
 

@@ -73,11 +73,14 @@ internal sealed class SwitchMeasures
         {
             float[] sum = new float[count * bins];
             foreach (float[] channel in channels)
+            {
                 TensorPrimitives.Add(
                     sum,
                     _periodogram.Frames(channel.AsSpan(margin + offset, (count - 1) * Step + Side), Step),
                     sum
                 );
+            }
+
             return sum;
         }
 

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using EegFoundation.Signals.Preprocessing;
 
 namespace EegFoundation.Signals.TaskSwitches;
@@ -79,7 +78,7 @@ public sealed record TaskSwitchDetector
     /// <summary>How long the GFP must not rise for.</summary>
     public double DeclineSeconds { get; init; } = 0.025;
 
-    internal string Description => JsonSerializer.Serialize(this, Json.Compact);
+    internal string Description => Json.Changes(this);
 
     /// <summary>Searches a prepared recording, block by block. The paper's preprocessing is <see cref="Recipe.Bendr"/>.</summary>
     /// <exception cref="ArgumentException">An option is out of range, or the recording's rate is too low for the bands.</exception>

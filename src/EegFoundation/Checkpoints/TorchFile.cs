@@ -74,7 +74,10 @@ internal static class TorchFile
                 || reader.ReadInt64() != storage.Count
                 || storage.Bytes > file.Length - file.Position
             )
+            {
                 throw new InvalidDataException($"its storage {key} does not have the stated size");
+            }
+
             starts[key] = file.Position;
             file.Position += storage.Bytes;
         }
@@ -146,7 +149,10 @@ internal static class TorchFile
             || Sizes(stride) is not { } strides
             || shape.Length != strides.Length
         )
+        {
             throw new InvalidDataException($"{name} is not described as a tensor");
+        }
+
         var storage = load(Storage.Of(id));
         long elements = shape.Aggregate(1L, (product, length) => checked(product * length)),
             last = checked(offset + shape.Zip(strides, (length, step) => checked((length - 1) * step)).Sum());

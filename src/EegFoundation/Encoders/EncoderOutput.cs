@@ -9,8 +9,8 @@ namespace EegFoundation.Encoders;
 /// <param name="StartSample">Its first sample in the window.</param>
 public readonly record struct TokenOrigin(int? Channel, int StartSample)
 {
-    /// <summary>Its band from the lowest, where a model has tokens for several frequency bands; else 0.</summary>
-    public int Band { get; init; }
+    /// <summary>Its place among the tokens of the same channel and time: UniEEG's band from the lowest, or EEGPT's summary token.</summary>
+    public int Part { get; init; }
 }
 
 /// <summary>What an encoder makes of a batch. The tensors belong to the caller's dispose scope.</summary>
@@ -39,12 +39,28 @@ public sealed record EncoderOutput(Tensor Tokens, Tensor Pooled, IReadOnlyList<T
         };
     }
 
+    /// <summary>As the other form, for patches at equal steps in time.</summary>
+    internal static EncoderOutput PerChannel(Tensor tokens, EegBatch batch, int stepSamples) =>
+        PerChannel(
+            tokens,
+            batch,
+            [
+                .. Enumerable
+                    .Range(0, (int)tokens.shape[1] / batch.Montage.Count)
+                    .Select(patch => new TokenOrigin(null, patch * stepSamples)),
+            ]
+        );
+
     /// <summary>Tokens that mix all channels, at equal steps in time, and their mean as the pooled vector.</summary>
-    internal static EncoderOutput PerStep(Tensor tokens, int stepSamples) =>
+    internal static EncoderOutput PerStep(Tensor tokens, int stepSamples, int parts = 1) =>
         new(
             tokens,
             tokens.to_type(ScalarType.Float32).mean([1]),
-            [.. Enumerable.Range(0, (int)tokens.shape[1]).Select(step => new TokenOrigin(null, step * stepSamples))],
+            [
+                .. Enumerable
+                    .Range(0, (int)tokens.shape[1])
+                    .Select(i => new TokenOrigin(null, i / parts * stepSamples) { Part = i % parts }),
+            ],
             TokenMask: null
         );
 

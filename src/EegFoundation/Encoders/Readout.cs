@@ -6,7 +6,7 @@ public enum Readout
     /// <summary>The pooled vector.</summary>
     Pooled,
 
-    /// <summary>UniEEG's mean pooling: the mean over the channels of each patch, all patches side by side. Any montage works.</summary>
+    /// <summary>UniEEG's mean pooling: the mean over the channels of each patch, all patches side by side. Any montage works. Tokens that mix channels are just put side by side.</summary>
     ChannelMean,
 
     /// <summary>UniEEG's 1-D convolution: a few learned sums over the electrodes. It ties the head to the training montage.</summary>

@@ -38,15 +38,16 @@ internal static class Inference
             using var scope = NewDisposeScope();
             using var noGradient = no_grad();
             foreach (var (index, row) in batch.Indices.Zip(read(encoder.call(EegBatch.From(batch, backend))).ToRows()))
-            {
-                rows[index] = row.All(float.IsFinite)
-                    ? row
-                    : throw new EegDataException(
-                        $"The model's output for {windows[index]} is not finite. Its weights are damaged or diverged; train it again."
-                    );
-            }
+                rows[index] = Finite(row, windows[index]);
         }
 
         return rows;
     }
+
+    public static float[] Finite(float[] outputs, object input) =>
+        outputs.All(float.IsFinite)
+            ? outputs
+            : throw new EegDataException(
+                $"The model's output for {input} is not finite. Its weights are damaged or diverged; train it again."
+            );
 }

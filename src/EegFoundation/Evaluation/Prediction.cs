@@ -8,16 +8,7 @@ public sealed record Prediction
     internal Prediction(Window window, IReadOnlyList<string> classes, float[] outputs)
     {
         Window = window;
-        if (classes.Count == 0)
-        {
-            Value = outputs[0];
-            return;
-        }
-
-        double[] odds = [.. outputs.Select(logit => Math.Exp(logit - outputs.Max()))];
-        Probabilities = [.. odds.Select(odd => odd / odds.Sum())];
-        Value = Array.IndexOf(outputs, outputs.Max());
-        Label = classes[(int)Value];
+        (Label, Value, Probabilities) = Interpret(classes, outputs);
     }
 
     /// <summary>The window, with its onset and, through its recording, the channels that were used.</summary>
@@ -30,8 +21,23 @@ public sealed record Prediction
     public string? Label { get; }
 
     /// <summary>The probability of each of the task's classes; empty for regression.</summary>
-    public IReadOnlyList<double> Probabilities { get; } = [];
+    public IReadOnlyList<double> Probabilities { get; }
 
     /// <summary>The probability of <see cref="Label"/>; null for regression.</summary>
     public double? Probability => Label is null ? null : Probabilities[(int)Value];
+
+    internal static (string? Label, double Value, double[] Probabilities) Interpret(
+        IReadOnlyList<string> classes,
+        float[] outputs
+    )
+    {
+        int likeliest = Array.IndexOf(outputs, outputs.Max());
+        return classes.Count == 0 ? (null, outputs[0], []) : (classes[likeliest], likeliest, Softmax(outputs));
+    }
+
+    internal static double[] Softmax(float[] logits)
+    {
+        double[] odds = [.. logits.Select(logit => Math.Exp(logit - logits.Max()))];
+        return [.. odds.Select(odd => odd / odds.Sum())];
+    }
 }

@@ -96,7 +96,7 @@ public static class ResultFiles
     }
 
     /// <summary>Keeps a user's label one cell of text: quoted if it holds separators, and marked if a spreadsheet would run it as a formula.</summary>
-    private static string Cell(string text)
+    internal static string Cell(string text)
     {
         if (
             text is ['=' or '+' or '-' or '@', ..]

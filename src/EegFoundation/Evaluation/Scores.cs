@@ -7,7 +7,7 @@ public sealed class Scores
 {
     internal Scores(ExampleSet examples, IReadOnlyList<Prediction> predictions)
     {
-        Predictions = predictions;
+        (Predictions, ExampleCount) = (predictions, predictions.Count);
         double[] truth = [.. examples.Select(example => example.Target)],
             guesses = [.. predictions.Select(prediction => prediction.Value)];
         if (examples.Task.IsRegression)
@@ -34,22 +34,31 @@ public sealed class Scores
         };
     }
 
+    internal Scores(int examples, IReadOnlyDictionary<string, double> values) =>
+        (ExampleCount, Values, Predictions) = (examples, values, []);
+
+    /// <summary>The examples that were scored.</summary>
+    public int ExampleCount { get; }
+
     /// <summary>
     /// For classes: <c>balanced_accuracy</c>, <c>accuracy</c>, <c>weighted_f1</c>, <c>macro_f1</c>, <c>kappa</c> and <c>auroc</c>.
-    /// For regression: <c>mean_absolute_error</c>, <c>root_mean_squared_error</c> and <c>r_squared</c>. NaN where undefined.
+    /// For regression: <c>mean_absolute_error</c>, <c>root_mean_squared_error</c> and <c>r_squared</c>. For segmentation:
+    /// <c>macro_f1</c>, <c>iou</c>, <c>onset_distance_s</c>, <c>random_macro_f1</c> and <c>random_iou</c>. NaN where undefined.
     /// </summary>
     public IReadOnlyDictionary<string, double> Values { get; }
 
-    /// <summary>The prediction for each example, in order.</summary>
+    /// <summary>The prediction for each example, in order; none for segmentation.</summary>
     public IReadOnlyList<Prediction> Predictions { get; }
 
     /// <summary>The examples' subjects whom the model saw in pretraining or fine-tuning. With any, the scores do not hold for new people.</summary>
-    public IReadOnlyList<string> SeenSubjects { get; internal init; } = [];
+    public IReadOnlyList<string> SeenSubjects { get; internal set; } = [];
 
     /// <summary>How many examples come from recordings that the model was fine-tuned or validated on. With any, the scores are too high.</summary>
-    public int SeenExamples { get; internal init; }
+    public int SeenExamples { get; internal set; }
 
-    /// <summary>What model selection maximises: balanced accuracy, or the negative of the root mean squared error.</summary>
+    /// <summary>What model selection maximises: balanced accuracy, a segmenter's macro F1, or the negative of the root mean squared error.</summary>
     internal double Selection =>
-        Values.TryGetValue("balanced_accuracy", out double accuracy) ? accuracy : -Values["root_mean_squared_error"];
+        Values.TryGetValue("balanced_accuracy", out double score) || Values.TryGetValue("macro_f1", out score)
+            ? score
+            : -Values["root_mean_squared_error"];
 }

@@ -50,7 +50,7 @@ public sealed class ClassificationHead : Head
     }
 
     /// <summary>Takes the weights, [class][feature], of a regression that was solved elsewhere.</summary>
-    internal ClassificationHead With(double[][] weights, double[] biases)
+    internal void Take(double[][] weights, double[] biases)
     {
         using var scope = NewDisposeScope();
         var solved = new Dictionary<string, Tensor>
@@ -59,6 +59,5 @@ public sealed class ClassificationHead : Head
             ["bias"] = tensor(biases),
         };
         Weights.Copy(solved, _linear.state_dict(), "The regression");
-        return this;
     }
 }

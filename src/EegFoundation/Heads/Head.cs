@@ -6,6 +6,6 @@ namespace EegFoundation.Heads;
 /// <param name="name">The module's name.</param>
 public abstract class Head(string name) : nn.Module<EncoderOutput, Tensor>(name)
 {
-    /// <summary>The mean loss of the head's predictions against float32 targets, [batch].</summary>
+    /// <summary>The mean loss of the head's predictions against float32 targets: one for each window, or one for each block of each window.</summary>
     public abstract Tensor Loss(Tensor predictions, Tensor targets);
 }

@@ -1,5 +1,6 @@
 using EegFoundation.Encoders;
 using EegFoundation.Signals;
+using EegFoundation.Signals.Channels;
 using EegFoundation.Signals.Preprocessing;
 
 namespace EegFoundation.Heads;
@@ -13,26 +14,30 @@ internal sealed record ReadoutPlan(Readout Kind)
     /// <summary>The channels' names, for the readouts that weigh each.</summary>
     public IReadOnlyList<string>? Channels { get; init; }
 
+    /// <param name="kind">The readout.</param>
+    /// <param name="encoder">In evaluation mode.</param>
+    /// <param name="windows">The training data.</param>
     /// <exception cref="EegDataException">The readout needs one montage, and the windows have several.</exception>
     public static ReadoutPlan For(Readout kind, EegEncoder encoder, IReadOnlyList<Window> windows)
     {
-        int patches = encoder.CountTokens(1, windows[0].SampleCount);
-        bool tokensPerChannel = encoder.CountTokens(2, windows[0].SampleCount) == 2 * patches,
-            fuses = kind is Readout.ChannelMean or Readout.ChannelConvolution or Readout.FullyConnected;
+        if (kind == Readout.Pooled)
+            return new(kind);
+        var (patches, channels) = Probe(encoder, windows[0].Recording.Montage, windows[0].SampleCount);
+        bool weighsChannels = kind is Readout.ChannelConvolution or Readout.FullyConnected,
+            readsTime = kind is Readout.LastToken or Readout.TimeBins;
         Check.That(
-            kind == Readout.Pooled || fuses == tokensPerChannel,
-            tokensPerChannel
-                ? "pooled or a fusion of channels, as this model has tokens for each channel"
-                : "pooled, the last token or time bins, as this model's tokens mix channels",
+            !readsTime || channels is null,
+            "pooled or a fusion of channels, as this model has tokens for each channel",
             kind,
             "The readout"
         );
-        var plan = new ReadoutPlan(kind)
-        {
-            Patches = fuses ? patches : null,
-            Channels =
-                fuses && kind != Readout.ChannelMean ? [.. windows[0].Recording.Montage.Select(channel => channel.Name)] : null,
-        };
+        Check.That(
+            !weighsChannels || channels is not null,
+            "one that weighs no channels, as this model's tokens mix them",
+            kind,
+            "The readout"
+        );
+        var plan = new ReadoutPlan(kind) { Patches = readsTime ? null : patches, Channels = weighsChannels ? channels : null };
         plan.RequireFit(encoder, windows);
         return plan;
     }
@@ -51,19 +56,41 @@ internal sealed record ReadoutPlan(Readout Kind)
     public void RequireFit(EegEncoder encoder, IEnumerable<Window> windows)
     {
         foreach (var window in windows.DistinctBy(window => (window.Recording.Montage, window.SampleCount)))
+            RequireFit(encoder, window.Recording.Montage, window.SampleCount, window.Recording.Source);
+    }
+
+    public void RequireFit(EegEncoder encoder, Montage montage, int samples, string source)
+    {
+        if (Patches is null)
+            return;
+        var (patches, channels) = Probe(encoder, montage, samples);
+        if (patches != Patches)
         {
-            if (Patches is { } patches && encoder.CountTokens(1, window.SampleCount) != patches)
-                throw new EegDataException(
-                    $"The head reads {patches} patches of each channel, which {window} does not give. Use the window length of training."
-                );
-            string[] names = [.. window.Recording.Montage.Select(channel => channel.Name)];
-            if (Channels is null || names.Order().SequenceEqual(Channels.Order()))
-                continue;
-            static string List(IEnumerable<string> some) => some.Any() ? Wording.Some(some) : "none";
             throw new EegDataException(
-                $"{window.Recording.Source} does not have the {Channels.Count} channels that the head is tied to (missing: {List(Channels.Except(names))}; "
-                    + $"surplus: {List(names.Except(Channels))}). Select those channels, or fine-tune with the readout channel-mean, which takes any montage."
+                $"The head reads {Patches} patches of each channel, and a window of {source} gives {patches}. Use the window length of training."
             );
         }
+
+        string[] names = channels ?? [];
+        if (Channels is null || names.Order().SequenceEqual(Channels.Order()))
+            return;
+        static string List(IEnumerable<string> some) => some.Any() ? Wording.Some(some) : "none";
+        throw new EegDataException(
+            $"{source} does not have the {Channels.Count} channels that the head is tied to (missing: {List(Channels.Except(names))}; "
+                + $"surplus: {List(names.Except(Channels))}). Select those channels, or fine-tune with the readout channel-mean, which takes any montage."
+        );
+    }
+
+    /// <summary>The tokens that the encoder gives for each channel of such a window, and those channels; null where tokens mix them.</summary>
+    private static (int Patches, string[]? Channels) Probe(EegEncoder encoder, Montage montage, int samples)
+    {
+        using var scope = NewDisposeScope();
+        using var noGradient = no_grad();
+        var output = encoder.call(new(zeros([1, montage.Count, samples], device: encoder.parameters().First().device), montage));
+        int? first = output.Origins[0].Channel;
+        return (
+            output.Origins.Count(origin => origin.Channel == first),
+            first is null ? null : [.. (output.Montage ?? montage).Select(channel => channel.Name)]
+        );
     }
 }

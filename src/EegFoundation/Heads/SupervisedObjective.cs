@@ -4,7 +4,7 @@ using TorchSharp.Utils;
 
 namespace EegFoundation.Heads;
 
-/// <summary>Trains a head, and the encoder too unless it is frozen, on one target for each window.</summary>
+/// <summary>Trains a head, and the encoder too unless it is frozen, on one or several targets for each window.</summary>
 internal sealed class SupervisedObjective : Objective
 {
     private const string EncoderKey = "encoder";
@@ -14,14 +14,14 @@ internal sealed class SupervisedObjective : Objective
 
     [ComponentName(Name = "head")]
     private readonly Head _head;
-    private readonly IReadOnlyList<double> _targets;
+    private readonly Func<TrainingBatch, float[][]> _targets;
     private readonly bool _frozen;
     private readonly Augmentation _augmentation;
 
     public SupervisedObjective(
         EegEncoder encoder,
         Head head,
-        IReadOnlyList<double> targets,
+        Func<TrainingBatch, float[][]> targets,
         bool frozen,
         Augmentation augmentation
     )
@@ -47,7 +47,7 @@ internal sealed class SupervisedObjective : Objective
         EncoderOutput encoded;
         using (set_grad_enabled(!_frozen))
             encoded = _encoder.call(_augmentation.Apply(batch.Eeg, new Random(batch.Seed)));
-        var targets = tensor(batch.Indices.Select(index => (float)_targets[index]).ToArray(), device: encoded.Pooled.device);
+        var targets = tensor(_targets(batch).SelectMany(row => row).ToArray(), device: encoded.Pooled.device);
         return new Dictionary<string, Tensor> { ["task"] = _head.Loss(_head.call(encoded), targets).MoveToOuterDisposeScope() };
     }
 

@@ -8,6 +8,9 @@ namespace EegFoundation.Layers;
 /// <param name="Padding">[batch, 1, 1, key], or null; see <see cref="PaddingFor"/>.</param>
 internal readonly record struct ScoreOffsets(Tensor? Bias, Tensor? Padding)
 {
+    /// <summary>Rotary positions: [batch, 1, token, pair, 2], the sine and cosine that turn each head's first pairs of features; or null.</summary>
+    public Tensor? Rotation { get; init; }
+
     /// <summary>Turns a [batch, key] mask into offsets. They are finite, so that a row without any key gives no NaN.</summary>
     public static Tensor? PaddingFor(Tensor? keep, ScalarType type)
     {
@@ -24,12 +27,29 @@ internal sealed class Attention : nn.Module<Tensor, ScoreOffsets, Tensor>
 
     [ComponentName(Name = "proj")]
     private readonly Dense _output;
-    private readonly int _heads;
 
-    public Attention(int width, int heads, double outputDeviation = Initial.Deviation)
+    [ComponentName(Name = "q_norm")]
+    private readonly Norm? _queryNorm;
+
+    [ComponentName(Name = "k_norm")]
+    private readonly Norm? _keyNorm;
+    private readonly int _heads;
+    private readonly bool _linear;
+
+    public Attention(
+        int width,
+        int heads,
+        double outputDeviation = Initial.Deviation,
+        AttentionDesign? design = null,
+        double deviation = Initial.Deviation
+    )
         : base(nameof(Attention))
     {
-        (_queryKeyValue, _output, _heads) = (new(width, 3 * width), new(width, width, outputDeviation), heads);
+        design ??= new();
+        (_queryKeyValue, _output) = (new(width, 3 * width, deviation, bias: design.Bias), new(width, width, outputDeviation));
+        (_heads, _linear) = (heads, design.Linear);
+        if (design.NormalisesQueriesAndKeys)
+            (_queryNorm, _keyNorm) = (new(width / heads), new(width / heads));
         RegisterComponents();
     }
 
@@ -40,12 +60,15 @@ internal sealed class Attention : nn.Module<Tensor, ScoreOffsets, Tensor>
     {
         using var scope = NewDisposeScope();
         var (query, key, value) = Project(tokens, context);
+        if (offsets.Rotation is { } rotation)
+            (query, key) = (Rotate(query, rotation), Rotate(key, rotation));
 
         // The fused kernel takes only one offset, which would copy the bias per example, and on the CPU it is slow to learn a bias.
         var mixed =
-            offsets.Bias is null || (tokens.device_type == DeviceType.CUDA && offsets.Padding is null)
+            _linear ? MixLinearly(query, key, value, offsets.Padding)
+            : offsets.Bias is null || (tokens.device_type == DeviceType.CUDA && offsets.Padding is null)
                 ? nn.functional.scaled_dot_product_attention(query, key, value, offsets.Bias ?? offsets.Padding)
-                : Weights(query, key, offsets).matmul(value);
+            : Weights(query, key, offsets).matmul(value);
         return _output.call(mixed.transpose(1, 2).flatten(2)).MoveToOuterDisposeScope();
     }
 
@@ -67,6 +90,23 @@ internal sealed class Attention : nn.Module<Tensor, ScoreOffsets, Tensor>
         return scores.softmax(-1);
     }
 
+    private static Tensor MixLinearly(Tensor query, Tensor key, Tensor value, Tensor? padding)
+    {
+        var shares = (padding is null ? key.transpose(2, 3) : key.transpose(2, 3).Plus(padding)).softmax(-1);
+        return query.softmax(-1).Times(1 / Math.Sqrt(query.shape[^1])).matmul(shares.matmul(value));
+    }
+
+    private static Tensor Rotate(Tensor features, Tensor rotation)
+    {
+        long turned = 2 * rotation.shape[^2];
+        Tensor[] pair = features.narrow(-1, 0, turned).unflatten(3, -1, 2).unbind(-1),
+            angle = rotation.Like(features).unbind(-1);
+        var (sine, cosine) = (angle[0], angle[1]);
+        var rotated = stack([(pair[0] * cosine).Minus(pair[1] * sine), (pair[1] * cosine).Plus(pair[0] * sine)], dim: -1)
+            .flatten(-2);
+        return cat([rotated, features.narrow(-1, turned, features.shape[^1] - turned)], dim: -1);
+    }
+
     private (Tensor Query, Tensor Key, Tensor Value) Project(Tensor tokens, Tensor? context)
     {
         long width = tokens.shape[2];
@@ -76,6 +116,6 @@ internal sealed class Attention : nn.Module<Tensor, ScoreOffsets, Tensor>
         Tensor[] parts = context is null
             ? Split(_queryKeyValue.call(tokens))
             : [.. Split(_queryKeyValue.Outputs(tokens, 0, width)), .. Split(_queryKeyValue.Outputs(context, width, 2 * width))];
-        return (parts[0], parts[1], parts[2]);
+        return (_queryNorm?.call(parts[0]) ?? parts[0], _keyNorm?.call(parts[1]) ?? parts[1], parts[2]);
     }
 }

@@ -2,6 +2,19 @@ using EegFoundation.Signals;
 
 namespace EegFoundation.Layers;
 
+/// <summary>How an attention layer differs from the plain one.</summary>
+internal sealed record AttentionDesign
+{
+    /// <summary>Of the projection to queries, keys and values.</summary>
+    public bool Bias { get; init; } = true;
+
+    /// <summary>A layer norm over each head's queries and keys, as in LaBraM.</summary>
+    public bool NormalisesQueriesAndKeys { get; init; }
+
+    /// <summary>BIOT's form, softmax(q) · (softmax over tokens (k)ᵀ · v), whose cost grows only as the tokens do.</summary>
+    public bool Linear { get; init; }
+}
+
 /// <summary>The sizes of a model's transformer blocks, and how they differ from a plain pre-norm block.</summary>
 internal sealed record BlockDesign(int Width, int Heads, int HiddenWidth)
 {
@@ -13,6 +26,14 @@ internal sealed record BlockDesign(int Width, int Heads, int HiddenWidth)
 
     /// <summary>Of the norm before each branch; null for blocks without norms.</summary>
     public double? NormEpsilon { get; init; } = 1e-6;
+
+    /// <summary>Of the first weights.</summary>
+    public double Deviation { get; init; } = Initial.Deviation;
+
+    public AttentionDesign Attention { get; init; } = new();
+
+    /// <summary>The first value of the learned vectors that multiply each branch; null for none.</summary>
+    public double? LayerScale { get; init; }
 
     public static void Validate(int width, int layers, int heads, int mlpRatio = 1)
     {

@@ -10,4 +10,6 @@ internal static class Initial
     public static Parameter Zeros(params long[] shape) => new(zeros(shape));
 
     public static Parameter Ones(params long[] shape) => new(ones(shape));
+
+    public static Parameter Constant(double value, params long[] shape) => new(empty(shape).fill_(Held(value)));
 }

@@ -6,7 +6,7 @@ namespace EegFoundation.Layers;
 internal sealed class Prelu : nn.Module<Tensor, Tensor>
 {
     [ComponentName(Name = "weight")]
-    private readonly Parameter _slope = new(tensor(new[] { 0.25f }));
+    private readonly Parameter _slope = Initial.Constant(0.25, 1);
 
     public Prelu()
         : base(nameof(Prelu)) => RegisterComponents();

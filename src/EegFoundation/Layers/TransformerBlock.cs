@@ -17,6 +17,12 @@ internal sealed class TransformerBlock : nn.Module<Tensor, ScoreOffsets, Tensor>
 
     [ComponentName(Name = "mlp")]
     private readonly Mlp _mlp;
+
+    [ComponentName(Name = "gamma_1")]
+    private readonly Parameter? _attentionScale;
+
+    [ComponentName(Name = "gamma_2")]
+    private readonly Parameter? _mlpScale;
     private readonly BlockDesign _design;
 
     /// <param name="design">Its sizes and rates.</param>
@@ -24,12 +30,17 @@ internal sealed class TransformerBlock : nn.Module<Tensor, ScoreOffsets, Tensor>
     public TransformerBlock(BlockDesign design, int depth)
         : base(nameof(TransformerBlock))
     {
-        double outputDeviation = Initial.Deviation / Math.Sqrt(2 * depth);
+        double outputDeviation = design.Deviation / Math.Sqrt(2 * depth);
         _design = design;
         if (design.NormEpsilon is { } epsilon)
             (_attentionNorm, _mlpNorm) = (new(design.Width, epsilon), new(design.Width, epsilon));
-        _attention = new(design.Width, design.Heads, outputDeviation);
-        _mlp = new(new(design.Width, design.HiddenWidth), new(design.HiddenWidth, design.Width, outputDeviation));
+        _attention = new(design.Width, design.Heads, outputDeviation, design.Attention, design.Deviation);
+        _mlp = new(
+            new(design.Width, design.HiddenWidth, design.Deviation),
+            new(design.HiddenWidth, design.Width, outputDeviation)
+        );
+        if (design.LayerScale is { } scale)
+            (_attentionScale, _mlpScale) = (Initial.Constant(scale, design.Width), Initial.Constant(scale, design.Width));
         RegisterComponents();
     }
 
@@ -39,13 +50,13 @@ internal sealed class TransformerBlock : nn.Module<Tensor, ScoreOffsets, Tensor>
     public Tensor Attend(Tensor tokens, Tensor? context, ScoreOffsets offsets)
     {
         using var scope = NewDisposeScope();
-        tokens = AddBranch(tokens, _attention.Attend(_attentionNorm?.call(tokens) ?? tokens, context, offsets));
-        return AddBranch(tokens, _mlp.call(_mlpNorm?.call(tokens) ?? tokens)).MoveToOuterDisposeScope();
+        tokens = AddBranch(tokens, _attention.Attend(_attentionNorm?.call(tokens) ?? tokens, context, offsets), _attentionScale);
+        return AddBranch(tokens, _mlp.call(_mlpNorm?.call(tokens) ?? tokens), _mlpScale).MoveToOuterDisposeScope();
     }
 
-    private Tensor AddBranch(Tensor tokens, Tensor branch)
+    private Tensor AddBranch(Tensor tokens, Tensor branch, Tensor? scale)
     {
-        branch = this.Dropout(branch, _design.Dropout);
+        branch = this.Dropout(scale is null ? branch : branch * scale.Like(branch), _design.Dropout);
         if (!training || _design.DropPath == 0)
             return tokens.Plus(branch);
 

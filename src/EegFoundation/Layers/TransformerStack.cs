@@ -10,12 +10,12 @@ internal sealed class TransformerStack : nn.Module<Tensor, Tensor?, Tensor>
     private readonly ModuleList<TransformerBlock> _blocks;
 
     [ComponentName(Name = "norm")]
-    private readonly Norm _norm;
+    private readonly Norm? _norm;
 
-    public TransformerStack(BlockDesign design, int layers)
+    public TransformerStack(BlockDesign design, int layers, bool finalNorm = true)
         : base(nameof(TransformerStack))
     {
-        (_blocks, _norm) = (design.Stack(layers), new(design.Width));
+        (_blocks, _norm) = (design.Stack(layers), finalNorm ? new(design.Width) : null);
         RegisterComponents();
     }
 
@@ -31,12 +31,18 @@ internal sealed class TransformerStack : nn.Module<Tensor, Tensor?, Tensor>
     public override Tensor forward(Tensor tokens, Tensor? mask) => Attend(tokens, context: null, mask);
 
     /// <summary>With a context, the tokens attend to that, and the mask is the context's.</summary>
-    public Tensor Attend(Tensor tokens, Tensor? context, Tensor? mask)
+    public Tensor Attend(Tensor tokens, Tensor? context, Tensor? mask, Tensor? rotation = null)
     {
         using var scope = NewDisposeScope();
-        var offsets = new ScoreOffsets(Bias: null, ScoreOffsets.PaddingFor(mask, tokens.dtype));
-        foreach (var block in _blocks)
-            tokens = block.Attend(tokens, context, offsets);
-        return _norm.call(tokens).MoveToOuterDisposeScope();
+        return Normalise(Blocks(tokens, context, mask, rotation)).MoveToOuterDisposeScope();
     }
+
+    /// <summary>The blocks without the final norm.</summary>
+    public Tensor Blocks(Tensor tokens, Tensor? context, Tensor? mask, Tensor? rotation = null)
+    {
+        var offsets = new ScoreOffsets(Bias: null, ScoreOffsets.PaddingFor(mask, tokens.dtype)) { Rotation = rotation };
+        return _blocks.Aggregate(tokens, (sequence, block) => block.Attend(sequence, context, offsets));
+    }
+
+    public Tensor Normalise(Tensor tokens) => _norm?.call(tokens) ?? tokens;
 }

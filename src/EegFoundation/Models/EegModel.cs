@@ -3,6 +3,7 @@ using EegFoundation.Encoders;
 using EegFoundation.Evaluation;
 using EegFoundation.Heads;
 using EegFoundation.Runtime;
+using EegFoundation.Segmentation;
 using EegFoundation.Signals;
 using EegFoundation.Signals.Channels;
 using EegFoundation.Signals.Datasets;
@@ -139,21 +140,44 @@ public sealed class EegModel : IDisposable
 
     /// <summary>Which of a recording's channels the encoder uses, drops and misses.</summary>
     /// <exception cref="EegDataException">It cannot work on the recording's montage.</exception>
-    public ChannelUse UseOf(PreparedRecording recording)
+    public ChannelUse UseOf(PreparedRecording recording) => ModelFit.UseOf(Encoder, recording);
+
+    /// <summary>A copy, on the CPU, that treats electrodes outside its channel table another way.</summary>
+    /// <param name="policy">What to do with them.</param>
+    /// <param name="temperatureMetres">τ, for interpolated embeddings; null keeps the model's.</param>
+    /// <exception cref="ArgumentException">The encoder has no channel table.</exception>
+    public EegModel WithUnknownChannels(UnknownChannels policy, double? temperatureMetres = null)
     {
-        try
-        {
-            return Encoder.UseOf(recording.Montage);
-        }
-        catch (EegDataException error)
-        {
-            throw new EegDataException($"{recording.Source}: {error.Message}", error);
-        }
+        var options =
+            Encoder.Options as ChannelTableOptions
+            ?? throw new ArgumentException(
+                $"The model {Encoder.Options.Family} has no channel table, so no electrode is unknown to it."
+            );
+        Check.That(
+            temperatureMetres is null || policy == UnknownChannels.InterpolateEmbedding,
+            "left out unless embeddings are interpolated",
+            temperatureMetres,
+            "The temperature"
+        );
+        var copy = ModelConfig.Copy(
+            this,
+            options with
+            {
+                UnknownChannels = policy,
+                TemperatureMetres = temperatureMetres ?? options.TemperatureMetres,
+            }
+        );
+        copy.IsFinished = IsFinished;
+        return copy;
     }
 
     /// <summary>The pooled vector of each window.</summary>
     /// <exception cref="EegDataException">A window was prepared with another recipe.</exception>
-    public float[][] Embed(IReadOnlyList<Window> windows) => Run(windows, Backend, output => output.Pooled);
+    public float[][] Embed(IReadOnlyList<Window> windows)
+    {
+        ModelFit.Require(Encoder, Recipe, windows);
+        return Inference.Run(Encoder, Backend, windows, output => output.Pooled);
+    }
 
     /// <summary>Prepares a raw recording on any montage and predicts for consecutive windows.</summary>
     /// <exception cref="EegDataException">The model is not fine-tuned, or the recording has no usable window.</exception>
@@ -168,7 +192,15 @@ public sealed class EegModel : IDisposable
     /// <exception cref="EegDataException">The model is not fine-tuned, or a window was prepared with another recipe.</exception>
     public IReadOnlyList<Prediction> Predict(IReadOnlyList<Window> windows) => Predict(windows, Backend);
 
-    /// <summary>Scores the model on examples of its task.</summary>
+    /// <summary>Prepares a raw recording on any montage and finds the events of the model's segmentation task.</summary>
+    /// <exception cref="EegDataException">The model is no segmenter, or the recording has no usable window.</exception>
+    public IReadOnlyList<DetectedEvent> Segment(Recording recording) => Segment(Prepare(recording));
+
+    /// <summary>Finds events, in order. Memory does not grow with the recording's length.</summary>
+    /// <exception cref="EegDataException">The model is no segmenter, or the recording has another recipe or no usable window.</exception>
+    public IReadOnlyList<DetectedEvent> Segment(PreparedRecording recording) => Segment(recording, Backend, quickly: false);
+
+    /// <summary>Scores the model on examples of its task. A segmenter is scored on the whole of their recordings.</summary>
     /// <exception cref="EegDataException">The model is not fine-tuned, or the examples have other classes or another recipe.</exception>
     public Scores Evaluate(ExampleSet examples) => Evaluate(examples, Backend);
 
@@ -179,7 +211,10 @@ public sealed class EegModel : IDisposable
         Head?.Dispose();
     }
 
-    internal Scores Evaluate(ExampleSet examples, Backend backend)
+    /// <param name="examples">Of the model's task.</param>
+    /// <param name="backend">Where to run.</param>
+    /// <param name="quickly">Slides a segmenter's window in long strides, which is enough to rank epochs.</param>
+    internal Scores Evaluate(ExampleSet examples, Backend backend, bool quickly = false)
     {
         var classes = RequireTask().Classes;
         if (classes.Count == 0 != examples.Task.IsRegression || examples.Task.Classes.Except(classes).Any())
@@ -189,41 +224,58 @@ public sealed class EegModel : IDisposable
             );
         }
 
-        var seenRecordings = Provenance.FineTuningRecordings.ToHashSet();
-        return new(examples.InTermsOf(Task!), Predict([.. examples.Select(example => example.Window)], backend))
-        {
-            SeenSubjects = [.. examples.SelectMany(e => new[] { e.Subject, e.Window.Recording.Subject }).Intersect(SeenSubjects)],
-            SeenExamples = examples.Count(example => seenRecordings.Contains(example.Window.Recording.Identity)),
-        };
-    }
-
-    /// <summary>Refuses windows of another recipe, or of a montage that the encoder cannot work on.</summary>
-    internal void RequireFit(IEnumerable<Window> windows)
-    {
-        foreach (var recording in windows.Select(window => window.Recording).DistinctBy(recording => recording.Montage))
-            UseOf(recording);
-        if (windows.FirstOrDefault(window => !window.Recording.Recipe.IsCompatibleWith(Recipe))?.Recording is { } other)
+        if (Task!.Segmentation is null != examples.Task.Segmentation is null)
         {
             throw new EegDataException(
-                $"The model expects the recipe {Recipe}, but {other.Source} was prepared with {other.Recipe}. Prepare it again with the model's."
+                "Only one of the model and the examples is for segmentation. Cut the examples with the model's task."
             );
         }
+
+        var seenRecordings = Provenance.FineTuningRecordings.ToHashSet();
+        var scores = Task.Segmentation is null
+            ? new Scores(examples.InTermsOf(Task), Predict([.. examples.Select(example => example.Window)], backend))
+            : new Scores(
+                examples.Count,
+                SegmentationMetrics.Score(examples, recording => Segment(recording, backend, quickly), Task)
+            );
+        scores.SeenSubjects =
+        [
+            .. examples.SelectMany(e => new[] { e.Subject, e.Window.Recording.Subject }).Intersect(SeenSubjects),
+        ];
+        scores.SeenExamples = examples.Count(example => seenRecordings.Contains(example.Window.Recording.Identity));
+        return scores;
     }
+
+    /// <summary>The task, which must label windows or must find events.</summary>
+    internal EegTask RequireTask(bool segments) =>
+        RequireTask().Segmentation is not null == segments
+            ? Task!
+            : throw new EegDataException(
+                segments
+                    ? "The model labels windows and finds no events. Predict with it, or fine-tune it for segmentation (--segment)."
+                    : "The model finds events and labels no windows. Segment with it."
+            );
 
     internal void Write(string folder, bool finished) =>
         new CheckpointFolder(folder).Write(ModelConfig.Describe(this, finished), NamedTensors());
 
     private Prediction[] Predict(IReadOnlyList<Window> windows, Backend backend)
     {
-        var classes = RequireTask().Classes;
-        (Head as ReadoutHead)?.Plan.RequireFit(Encoder, windows);
-        return [.. windows.Zip(Run(windows, backend, Head!.call), (window, outputs) => new Prediction(window, classes, outputs))];
+        var classes = RequireTask(segments: false).Classes;
+        ModelFit.Require(Encoder, Recipe, windows, Head);
+        return
+        [
+            .. windows.Zip(Inference.Run(Encoder, backend, windows, Head!.call), (window, outputs) =>
+                new Prediction(window, classes, outputs)
+            ),
+        ];
     }
 
-    private float[][] Run(IReadOnlyList<Window> windows, Backend backend, Func<EncoderOutput, Tensor> read)
+    private List<DetectedEvent> Segment(PreparedRecording recording, Backend backend, bool quickly)
     {
-        RequireFit(windows);
-        return Inference.Run(Encoder, backend, windows, read);
+        var task = RequireTask(segments: true);
+        ModelFit.Require(Encoder, Recipe, [new(recording, 0, (int)Math.Round(WindowSeconds * Recipe.SamplingRateHz))], Head);
+        return Segmenter.Run(recording, task, quickly, windows => Inference.Run(Encoder, backend, windows, Head!.call));
     }
 
     private EegTask RequireTask() =>

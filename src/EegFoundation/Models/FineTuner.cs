@@ -1,5 +1,7 @@
+using EegFoundation.Encoders;
 using EegFoundation.Heads;
 using EegFoundation.Objectives;
+using EegFoundation.Segmentation;
 using EegFoundation.Signals;
 using EegFoundation.Signals.Datasets;
 using EegFoundation.Signals.Preprocessing;
@@ -14,7 +16,7 @@ public static class FineTuner
     /// <summary>Fine-tunes a copy of a model with a new head, on a background thread.</summary>
     /// <param name="model">Pretrained or new. It is left as it is, so each fold can start from it.</param>
     /// <param name="split">The validation part, if any, chooses the best epoch. The test part is not touched.</param>
-    /// <param name="options">How to train, and where to save.</param>
+    /// <param name="options">How to train, and where to save. For a segmentation task, null is <see cref="FineTuningOptions.Segmentation"/>.</param>
     /// <param name="progress">Told after each step.</param>
     /// <param name="cancellation">Stops after the step in progress, saving the state if there is an output folder.</param>
     /// <exception cref="EegDataException">The recipes differ, a class has no training example, or the output folder is taken.</exception>
@@ -24,7 +26,18 @@ public static class FineTuner
         FineTuningOptions? options = null,
         IProgress<TrainingProgress>? progress = null,
         CancellationToken cancellation = default
-    ) => ModelTraining.InBackground(() => Run(model, split, options ?? new(), progress, cancellation), cancellation);
+    ) =>
+        ModelTraining.InBackground(
+            () =>
+                Run(
+                    model,
+                    split,
+                    options ?? (split.Training.Task.Segmentation is null ? new() : FineTuningOptions.Segmentation),
+                    progress,
+                    cancellation
+                ),
+            cancellation
+        );
 
     private static EegModel Run(
         EegModel start,
@@ -37,12 +50,20 @@ public static class FineTuner
         var task = split.Training.Task;
         Example[] seen = [.. split.Training, .. split.Validation ?? Enumerable.Empty<Example>()];
         Window[] windows = [.. split.Training.Select(example => example.Window)];
-        double[] targets = [.. split.Training.Select(example => example.Target)];
         if (options.FreezeEncoder)
-            start.RequireFit(windows);
-        var model = TaskModel.Create(start, split, options.Readout, options.Seed, width =>
-            CreateHead(width, split.Training, options)
+            ModelFit.RequireMontages(start.Encoder, windows);
+        var blocks = task.Segmentation is null ? null : new BlockLabels(task);
+        var model = TaskModel.Create(start, split, options.Readout, options.Seed, (width, tokenWidth) =>
+            blocks is null
+                ? CreateHead(width, split.Training, options)
+                : CreateHead(width, tokenWidth, task, [.. windows.SelectMany(blocks.Of)], options)
         );
+        float[][] Targets(TrainingBatch batch) =>
+            [
+                .. blocks is null
+                    ? batch.Indices.Select(index => new[] { (float)split.Training[index].Target })
+                    : batch.Windows.Select(blocks.Of),
+            ];
         var (encoder, head) = (model.Encoder, model.Head!);
 
         var augmentation = new Augmentation(
@@ -51,16 +72,17 @@ public static class FineTuner
         );
         TrainingStage[] Stages() =>
             [
-                new(new SupervisedObjective(encoder, head, targets, options.FreezeEncoder, augmentation))
+                new(new SupervisedObjective(encoder, head, Targets, options.FreezeEncoder, augmentation))
                 {
                     Validate = split.Validation is { } validation
-                        ? backend => model.Evaluate(validation, backend).Selection
+                        ? backend => model.Evaluate(validation, backend, quickly: true).Selection
                         : null,
                 },
             ];
         var settings = new Dictionary<string, object?>
         {
             ["classes"] = task.Classes,
+            ["segmentation"] = task.Segmentation is null ? null : task.Definition,
             ["labels"] = RunSettings.Fingerprint(seen.Select(example => FormattableString.Invariant($"{example.Target}"))),
             ["validation"] = RunSettings.Fingerprint(seen.Skip(windows.Length).Select(example => example.Window)),
         };
@@ -93,11 +115,35 @@ public static class FineTuner
                 );
         }
 
-        double[] weights = TaskModel.BalancingWeights(examples);
+        double[] weights = TaskModel.BalancingWeights(examples.Task.Classes, examples.Select(example => example.Target));
         return new ClassificationHead(
             width,
             options.BalanceClasses != false ? weights : [.. weights.Select(_ => 1.0)],
             options.LabelSmoothing ?? 0.1
         );
+    }
+
+    private static SegmentationHead CreateHead(int width, int tokenWidth, EegTask task, float[] blocks, FineTuningOptions options)
+    {
+        Check.That(options.LabelSmoothing is null, "left out for segmentation", options.LabelSmoothing);
+        Check.That(
+            options.Readout is not (Readout.Pooled or Readout.LastToken or Readout.TimeBins),
+            "one that keeps every patch, for segmentation",
+            options.Readout,
+            "The readout"
+        );
+        double[] classWeights = TaskModel.BalancingWeights(
+            task.Classes,
+            blocks.Where(label => label > 0).Select(label => label - 1.0)
+        );
+        double eventShare = Math.Clamp(blocks.Average(label => label > 0 ? 1 : 0), 1e-3, 1 - 1e-3);
+        bool brief = blocks.Chunk(task.Segmentation!.Blocks).All(window => window.Contains(0) || window.Distinct().Count() > 1);
+        return options.BalanceClasses == false
+            ? new(width, tokenWidth, task, brief)
+            : new(width, tokenWidth, task, brief)
+            {
+                PresenceWeights = [0.5 / (1 - eventShare), 0.5 / eventShare],
+                ClassWeights = classWeights,
+            };
     }
 }

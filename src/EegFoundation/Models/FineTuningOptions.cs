@@ -23,6 +23,9 @@ public sealed record FineTuningOptions : TrainingOptions
             BackgroundMixing = 0,
         };
 
+    /// <summary>The defaults for segmentation: a frozen encoder, as in the paper. If it is unfrozen, its layers learn far more slowly than the head.</summary>
+    public static FineTuningOptions Segmentation { get; } = LinearProbe with { LearningRate = 3e-3, LayerDecay = 0.5 };
+
     /// <summary>Trains the head alone.</summary>
     public bool FreezeEncoder { get; init; }
 

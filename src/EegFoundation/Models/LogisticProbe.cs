@@ -20,20 +20,36 @@ public static class LogisticProbe
     public static EegModel Fit(EegModel model, ExampleSet examples, double c = 0.1)
     {
         Check.Positive(c);
-        if (examples.Task.IsRegression)
-            throw new EegDataException("A logistic regression needs classes, and this task has values. Use a linear probe.");
-        double[] classWeights = TaskModel.BalancingWeights(examples);
-        var (weights, biases) = LogisticRegression.Fit(
-            model.Embed([.. examples.Select(example => example.Window)]),
-            [.. examples.Select(example => (int)example.Target)],
-            classWeights,
-            c
-        );
+        if (examples.Task.IsRegression || examples.Task.Segmentation is not null)
+        {
+            throw new EegDataException(
+                "A logistic regression needs one class for each window, which this task does not have. Use a linear probe."
+            );
+        }
 
-        var probe = TaskModel.Create(model, new(examples), Readout.Pooled, seed: 0, width =>
-            new ClassificationHead(width, classWeights).With(weights, biases)
+        double[] classWeights = TaskModel.BalancingWeights(examples.Task.Classes, examples.Select(example => example.Target));
+        ModelFit.RequireMontages(model.Encoder, examples.Select(example => example.Window));
+        ClassificationHead? head = null;
+        var probe = TaskModel.Create(model, new(examples), Readout.Pooled, seed: 0, (width, _) =>
+            head = new(width, classWeights)
         );
-        probe.MoveTo(model.Backend);
-        return probe;
+        try
+        {
+            probe.MoveTo(model.Backend);
+            float[][] vectors = probe.Embed([.. examples.Select(example => example.Window)]);
+            var (weights, biases) = LogisticRegression.Fit(
+                vectors,
+                [.. examples.Select(example => (int)example.Target)],
+                classWeights,
+                c
+            );
+            head!.Take(weights, biases);
+            return probe;
+        }
+        catch
+        {
+            probe.Dispose();
+            throw;
+        }
     }
 }

@@ -1,10 +1,16 @@
 using EegFoundation.Encoders;
 using EegFoundation.Encoders.Bendr;
+using EegFoundation.Encoders.Biot;
+using EegFoundation.Encoders.Cbramod;
+using EegFoundation.Encoders.Eegnet;
+using EegFoundation.Encoders.Eegpt;
 using EegFoundation.Encoders.EegX;
 using EegFoundation.Encoders.Hear;
+using EegFoundation.Encoders.Labram;
 using EegFoundation.Encoders.UniEeg;
 using EegFoundation.Pretraining;
 using EegFoundation.Pretraining.Bendr;
+using EegFoundation.Pretraining.Eegpt;
 using EegFoundation.Pretraining.EegX;
 using EegFoundation.Pretraining.Hear;
 using EegFoundation.Pretraining.UniEeg;
@@ -47,6 +53,32 @@ public static class ModelCatalog
         ("bendr-gnn-paper", BendrGnnOptions.Paper, BendrPaper),
         ("unieeg", UniEegOptions.Small, UniEeg),
         ("unieeg-paper", UniEegOptions.Paper, UniEeg with { LearningRate = 1e-4 }),
+        (
+            "eegpt",
+            EegptOptions.Small,
+            new()
+            {
+                Method = new EegptPretraining(),
+                MaxTokens = 8192,
+                WindowSeconds = 1,
+                LearningRate = 3e-3,
+            }
+        ),
+        (
+            "eegpt-paper",
+            EegptOptions.Paper,
+            new()
+            {
+                Method = EegptPretraining.Paper,
+                BatchSize = 64,
+                MaxTokens = 1 << 16,
+                LearningRate = 5e-4,
+            }
+        ),
+        ("labram", LabramOptions.Base, new()),
+        ("biot", BiotOptions.Released, new()),
+        ("cbramod", CbramodOptions.Released, new()),
+        ("eegnet", EegnetOptions.Default, new()),
     ];
 
     /// <summary>The names of the presets.</summary>
@@ -55,13 +87,15 @@ public static class ModelCatalog
     /// <summary>The architecture of a preset.</summary>
     public static EncoderOptions Preset(string name) => Find(name).Options;
 
-    /// <summary>How a preset is pretrained: its method, and the window, batch and rate that suit it.</summary>
+    /// <summary>How a preset is pretrained: its method, if it has one, and the window, batch and rate that suit it.</summary>
     public static PretrainingOptions PretrainingOptionsOf(string name) => Find(name).Pretraining;
 
     /// <summary>The way that a built-in model's family is pretrained: that of its first preset.</summary>
     public static PretrainingMethod PretrainingOf(EncoderOptions model) =>
         DefaultPretrainingOf(model).Method
-        ?? throw new ArgumentException($"The model \"{model.Family}\" has no pretraining of its own. Set the options' Method.");
+        ?? throw new ArgumentException(
+            $"The model \"{model.Family}\" has no pretraining of its own. Import released weights, fine-tune it from scratch, or set the options' Method."
+        );
 
     internal static PretrainingOptions DefaultPretrainingOf(EncoderOptions model) =>
         Entries.FirstOrDefault(entry => entry.Options == model).Pretraining

@@ -2,6 +2,7 @@ using System.Text.Json;
 using EegFoundation.Checkpoints;
 using EegFoundation.Encoders;
 using EegFoundation.Heads;
+using EegFoundation.Segmentation;
 using EegFoundation.Signals;
 using EegFoundation.Signals.Datasets;
 using EegFoundation.Signals.Preprocessing;
@@ -38,26 +39,24 @@ internal static class ModelConfig
             );
         try
         {
-            config.Recipe.Validate();
-            var task = config.Task is null ? null : new EegTask(config.Task);
-            var encoder = (
+            return Assemble(
+                config,
                 config.Options.Deserialize(optionsType, Json.Options) as EncoderOptions
-                ?? throw new JsonException("The options are null")
-            ).CreateEncoder();
-            var plan = config.Readout?.Deserialize<ReadoutPlan>(Json.Options) ?? new(Readout.Pooled);
-            var head = task is null
-                ? null
-                : plan.CreateHead(encoder.Width, width =>
-                    task.IsRegression
-                        ? new RegressionHead(width)
-                        : new ClassificationHead(width, [.. task.Classes.Select(_ => 1.0)])
-                );
-            return new(encoder, config.Recipe, config.TrainedOn, config.WindowSeconds, task, head);
+                    ?? throw new JsonException("The options are null")
+            );
         }
         catch (Exception error) when (error is JsonException or ArgumentException)
         {
             throw files.Damaged(error);
         }
+    }
+
+    /// <summary>The same weights under other options that leave their shapes as they are.</summary>
+    public static EegModel Copy(EegModel model, EncoderOptions options)
+    {
+        var copy = Assemble(Describe(model, model.IsFinished), options);
+        Weights.Copy(model.NamedTensors(), copy.NamedTensors(), "The model");
+        return copy;
     }
 
     public static Provenance WithMontagesOf(this Provenance provenance, IEnumerable<PreparedRecording> recordings) =>
@@ -75,4 +74,18 @@ internal static class ModelConfig
                     .DistinctBy(montage => montage.Id),
             ],
         };
+
+    private static EegModel Assemble(CheckpointConfig config, EncoderOptions options)
+    {
+        config.Recipe.Validate();
+        var task = config.Task is null ? null : new EegTask(config.Task);
+        var encoder = options.CreateEncoder();
+        var plan = config.Readout?.Deserialize<ReadoutPlan>(Json.Options) ?? new(Readout.Pooled);
+        Head CreateOutput(int width) =>
+            task!.Segmentation is not null ? new SegmentationHead(width, encoder.Width, task)
+            : task.IsRegression ? new RegressionHead(width)
+            : new ClassificationHead(width, [.. task.Classes.Select(_ => 1.0)]);
+        var head = task is null ? null : plan.CreateHead(encoder.Width, CreateOutput);
+        return new(encoder, config.Recipe, config.TrainedOn, config.WindowSeconds, task, head);
+    }
 }

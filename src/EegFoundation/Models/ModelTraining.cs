@@ -26,7 +26,7 @@ internal static class ModelTraining
         IReadOnlyList<TrainingStage> stages = [];
         try
         {
-            model.RequireFit(windows);
+            ModelFit.Require(model.Encoder, model.Recipe, windows);
             stages = createStages();
             settings["model"] = model.Encoder.Options;
             model.Training = new TrainingRun(stages, windows, options)

@@ -16,6 +16,9 @@ public sealed record TrainingBatch(EegBatch Eeg, IReadOnlyList<int> Indices, int
     /// <summary>The samples without their artifacts, [batch, channel, sample], if an objective of the run needs them.</summary>
     public Tensor? Cleaned { get; init; }
 
+    /// <summary>The share of the stage's steps that is done, for schedules of the objective's own.</summary>
+    public double Progress { get; init; }
+
     /// <summary>A seed for each window, which does not depend on the other windows of the batch.</summary>
     public IReadOnlyList<int> WindowSeeds => [.. Indices.Select(index => Seeds.Mix(Seed, index))];
 }

@@ -49,7 +49,9 @@ public static class TokenMasks
                     .Order()
                     .Index()
             )
+            {
                 row.Slice(hiddenBefore + run * length, length).Clear();
+            }
         });
     }
 

@@ -33,6 +33,7 @@ internal static class Convolutions
             input.device_type != DeviceType.CPU
             || (kernel.shape[1] % FeatureBlock == 0 && kernel.shape[0] / groups % FeatureBlock == 0)
         )
+        {
             return nn.functional.conv2d(
                 input,
                 kernel,
@@ -41,6 +42,7 @@ internal static class Convolutions
                 [padding.Rows, padding.Columns],
                 groups: groups
             );
+        }
 
         using var scope = NewDisposeScope();
         var padded = nn.functional.pad(input, (padding.Columns, padding.Columns, padding.Rows, padding.Rows));

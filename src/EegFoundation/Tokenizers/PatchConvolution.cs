@@ -26,17 +26,19 @@ internal sealed class PatchConvolution : nn.Module<Tensor, Tensor?, Tensor>
     [ComponentName(Name = "norm_bias")]
     private readonly Parameter _normBias;
     private readonly int _stride;
+    private readonly int _groups;
 
-    public PatchConvolution(int inputFilters, int kernel, int stride)
+    public PatchConvolution(int inputFilters, int kernel, int stride, int filters = Filters, int groups = Groups)
         : base(nameof(PatchConvolution))
     {
-        _weight = Initial.Normal(1 / Math.Sqrt(3 * inputFilters * kernel), Filters, inputFilters, kernel);
+        _weight = Initial.Normal(1 / Math.Sqrt(3 * inputFilters * kernel), filters, inputFilters, kernel);
         (_bias, _normWeight, _normBias, _stride) = (
-            Initial.Zeros(Filters),
-            Initial.Ones(Filters),
-            Initial.Zeros(Filters),
+            Initial.Zeros(filters),
+            Initial.Ones(filters),
+            Initial.Zeros(filters),
             stride
         );
+        _groups = groups;
         RegisterComponents();
     }
 
@@ -72,7 +74,7 @@ internal sealed class PatchConvolution : nn.Module<Tensor, Tensor?, Tensor>
         }
 
         return einsum("fik,kts->tfsi", _weight, tensor(selector, [kernel, steps, inputSteps], device: _weight.device))
-            .reshape(steps * Filters, -1);
+            .reshape(steps * _weight.shape[0], -1);
     }
 
     private Tensor Normalise(Tensor features, Tensor? mask, long steps)
@@ -81,9 +83,9 @@ internal sealed class PatchConvolution : nn.Module<Tensor, Tensor?, Tensor>
         Tensor GroupMean(Tensor values) =>
             values
                 .MeanWhere(mask?.unsqueeze(-1), [1])
-                .view(batch, steps, Groups, -1)
+                .view(batch, steps, _groups, -1)
                 .mean([1, 3], keepdim: true)
-                .expand(batch, steps, Groups, Filters / Groups)
+                .expand(batch, steps, _groups, _weight.shape[0] / _groups)
                 .reshape(batch, 1, -1);
 
         var centred = features.Minus(GroupMean(features));

@@ -24,16 +24,29 @@ public sealed class TemporalPatchEncoder : nn.Module<EegBatch, Tensor>
     /// <param name="patchSamples">The length of a patch, a multiple of 8. The convolutions give as many features.</param>
     /// <param name="width">The width of a token. A linear layer follows where it is not the patch length.</param>
     public TemporalPatchEncoder(int patchSamples, int width)
+        : this(patchSamples, width, PatchConvolution.Filters) { }
+
+    /// <summary>With the other sizes of LaBraM and CBraMod. A token's features are ordered by step, then by filter.</summary>
+    internal TemporalPatchEncoder(
+        int patchSamples,
+        int width,
+        int filters,
+        int kernel = 15,
+        int stride = Stride,
+        int groups = PatchConvolution.Groups
+    )
         : base(nameof(TemporalPatchEncoder))
     {
-        Check.That(patchSamples > 0 && patchSamples % Stride == 0, $"a positive multiple of {Stride}", patchSamples);
+        Check.That(patchSamples > 0 && patchSamples % stride == 0, $"a positive multiple of {stride}", patchSamples);
+        Check.That(filters > 0 && filters % groups == 0, $"a positive multiple of {groups}", filters);
+        int features = patchSamples / stride * filters;
         _patchSamples = patchSamples;
         _stages = new([
-            new(1, kernel: 15, Stride),
-            new(PatchConvolution.Filters, kernel: 3, stride: 1),
-            new(PatchConvolution.Filters, kernel: 3, stride: 1),
+            new(1, kernel, stride, filters, groups),
+            new(filters, kernel: 3, stride: 1, filters, groups),
+            new(filters, kernel: 3, stride: 1, filters, groups),
         ]);
-        _projection = width == patchSamples ? null : new(patchSamples, width, deviation: 1 / Math.Sqrt(patchSamples));
+        _projection = width == features ? null : Dense.Scaled(features, width);
         RegisterComponents();
     }
 
@@ -47,7 +60,7 @@ public sealed class TemporalPatchEncoder : nn.Module<EegBatch, Tensor>
         // [batch, channel, patch, sample] to [batch, channel × patch, sample], and back
         var tokens = _stages
             .Aggregate(patches.flatten(1, 2), (features, stage) => stage.call(features, mask))
-            .view(patches.shape);
+            .view([.. patches.shape[..3], -1]);
         return (_projection?.call(tokens) ?? tokens).MoveToOuterDisposeScope();
     }
 }

@@ -26,7 +26,12 @@ internal sealed class StageTrainer(TrainingStage stage, TrainingOptions options,
         Weights.Prefixed("optimiser", _optimiser.State).Concat(Weights.Prefixed("best", _best));
 
     /// <summary>One optimiser step on the batches together. The loss is NaN if the step was skipped.</summary>
-    public (double Loss, Dictionary<string, double> Figures) Step(WindowBatch[] batches, int step, double learningRate)
+    public (double Loss, Dictionary<string, double> Figures) Step(
+        WindowBatch[] batches,
+        int step,
+        double learningRate,
+        double progress
+    )
     {
         using var scope = NewDisposeScope();
         SeedTorch(Seeds.Mix(options.Seed, step));
@@ -35,7 +40,7 @@ internal sealed class StageTrainer(TrainingStage stage, TrainingOptions options,
         var figures = new Dictionary<string, double>();
         int windows = batches.Sum(batch => batch.Windows.Count);
         foreach (var (index, batch) in batches.Index())
-            Accumulate(batch, Seeds.Mix(options.Seed, step, index), (double)batch.Windows.Count / windows, figures);
+            Accumulate(batch, Seeds.Mix(options.Seed, step, index), (double)batch.Windows.Count / windows, progress, figures);
         double loss = figures.Values.Sum();
 
         var gradient = _optimiser.TakeGradient();
@@ -69,12 +74,19 @@ internal sealed class StageTrainer(TrainingStage stage, TrainingOptions options,
             tensor.Dispose();
     }
 
-    private void Accumulate(WindowBatch batch, int seed, double weight, Dictionary<string, double> totals)
+    private void Accumulate(WindowBatch batch, int seed, double weight, double progress, Dictionary<string, double> totals)
     {
         using var scope = NewDisposeScope();
         var eeg = EegBatch.From(batch, backend);
         var cleaned = batch.CleanedSamples is { } samples ? tensor(samples, eeg.Samples.shape, device: backend.Device) : null;
-        var terms = _objective.Losses(new(eeg, batch.Indices, seed) { Windows = batch.Windows, Cleaned = cleaned });
+        var terms = _objective.Losses(
+            new(eeg, batch.Indices, seed)
+            {
+                Windows = batch.Windows,
+                Cleaned = cleaned,
+                Progress = progress,
+            }
+        );
         var stacked = stack(terms.Values).Times(weight);
         stacked.sum().backward();
         foreach (var (name, value) in terms.Keys.Zip(stacked.ToFloats()))

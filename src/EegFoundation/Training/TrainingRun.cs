@@ -126,7 +126,8 @@ internal sealed class TrainingRun
         while (!(_state.EpochsSinceBest >= _options.Patience) && batches.MoveNext())
         {
             double rate = Schedule.LearningRate(_state.Step - first, end - first, _options);
-            var (loss, figures) = stage.Step(batches.Current, _state.Step++, rate);
+            double progress = (double)(_state.Step - first) / (end - first);
+            var (loss, figures) = stage.Step(batches.Current, _state.Step++, rate, progress);
             CountSkipped(loss, batches.Current);
             if (stage.HasValidation && ((_state.Step - first) % _stepsPerEpoch == 0 || _state.Step == end))
                 figures["validation_score"] = Validate(stage);

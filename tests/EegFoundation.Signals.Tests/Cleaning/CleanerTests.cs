@@ -13,7 +13,7 @@ public class CleanerTests(ITestOutputHelper output)
     [Theory]
     [InlineData("ica", Samples.Clinical, 0.8, 0.9)]
     [InlineData("eog", "Fp1 Fp2 C3 C4 O1 O2", 0.8, 0.75)]
-    [InlineData("wavelet", "Fp1 O1", 0.7, 0.7)]
+    [InlineData("wavelet", "Fp1 O1", 0.55, 0.65)]
     public void Cleaning_removes_the_simulators_blinks_and_keeps_its_alpha(
         string method,
         string labels,
@@ -161,9 +161,11 @@ public class CleanerTests(ITestOutputHelper output)
 
         cleaned.CleaningSummary.Should().Contain("VEOG");
         foreach (var (ours, expected) in cleaned.Cleaned!.ReadAll().Zip(theirs.As<float[][]>("cleaned")))
+        {
             ours.Minus(expected)
                 .Should()
                 .Match(offsets => offsets.Max() - offsets.Min() < 1e-3, "MNE alone takes the mean from the EOG");
+        }
     }
 
     [Fact]

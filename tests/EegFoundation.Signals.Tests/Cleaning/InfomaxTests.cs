@@ -51,9 +51,11 @@ public class InfomaxTests
         foreach (float[] source in theirs.As<float[][]>("sources"))
             BestMatch(source, ours.Activations).Should().BeGreaterThan(0.998);
         foreach (float[] map in theirs.As<float[][]>("maps"))
+        {
             BestMatch(map, ours.ScalpMaps.Select(own => own.Select(value => (float)value).ToArray()))
                 .Should()
                 .BeGreaterThan(0.995);
+        }
     }
 
     [Fact]

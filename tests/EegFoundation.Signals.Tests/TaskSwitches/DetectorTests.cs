@@ -70,7 +70,7 @@ public class DetectorTests
                 {
                     int => 1,
                     bool => false,
-                    _ when option.Name == nameof(usual.ContextAfterSeconds) => 1.5,
+                    _ when option.Name.EndsWith("AfterSeconds", StringComparison.Ordinal) => 1.5,
                     _ when option.Name == nameof(usual.Epsilon) => 1e3,
                     _ when option.Name.StartsWith("Decline", StringComparison.Ordinal) => option.Name
                     == nameof(usual.DeclineSeconds)

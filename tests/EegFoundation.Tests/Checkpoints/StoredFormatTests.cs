@@ -26,4 +26,47 @@ public class StoredFormatTests : TorchTest
             .Should()
             .BeLessThan(1e-4);
     }
+
+    [Fact]
+    public void A_shard_with_targets_and_a_segmenter_of_format_1_give_what_they_gave_when_stored()
+    {
+        string folder = Path.Combine(Outside.Repository, "tests", "references", "format-1-segmenter");
+        var recording = Corpus.Open(folder).Recordings.Single();
+        using var model = EegModel.Load(folder);
+
+        var events = model.Segment(recording);
+
+        events
+            .Select(e => $"{e.Label} {e.OnsetSeconds:0.00} {e.DurationSeconds:0.00}")
+            .Should()
+            .Equal("stimulus 1.30 0.40", "stimulus 2.70 0.40", "stimulus 3.80 0.40");
+        recording.Cleaned!.Read(100, 1)[0][0].Should().Be(-0.037485246f);
+        recording.StableSegments.Should().Equal(new Signals.Preprocessing.StableSegment(0, 768, 0));
+        model.Recipe.Causal.Should().BeTrue();
+    }
+
+    /// <summary>A renamed option or tensor would keep stored checkpoints from opening. New lines may be added.</summary>
+    [Theory]
+    [MemberData(nameof(Encoders.EncoderContractTests.Models), MemberType = typeof(Encoders.EncoderContractTests))]
+    public void Each_presets_options_and_tensors_have_their_recorded_names(string name)
+    {
+        using var model = EegModel.Create(ModelCatalog.Preset(name));
+        var options = System.Text.Json.JsonSerializer.SerializeToElement<object>(model.Encoder.Options, Signals.Json.Options);
+        string[] recorded =
+        [
+            .. File.ReadLines(Path.Combine(Outside.Repository, "tests", "references", "checkpoint-keys.txt"))
+                .Where(line => line.StartsWith(name + ' ', StringComparison.Ordinal)),
+        ];
+
+        string[] actual =
+        [
+            $"{name} options {string.Join(' ', options.EnumerateObject().Select(option => option.Name))}",
+            .. model
+                .Encoder.state_dict()
+                .Where(pair => !System.Text.RegularExpressions.Regex.IsMatch(pair.Key, @"blocks\.[1-9]"))
+                .Select(pair => $"{name} {pair.Key} [{string.Join(", ", pair.Value.shape)}]"),
+        ];
+
+        actual.Should().BeEquivalentTo(recorded);
+    }
 }

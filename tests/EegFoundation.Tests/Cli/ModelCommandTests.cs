@@ -23,6 +23,7 @@ public class ModelCommandTests : ToolTest
     [InlineData("bendr-cluster", "bendr", "--steps 2 --readout last-token")]
     [InlineData("bendr-gnn-cluster", "bendr", "--steps 2")]
     [InlineData("unieeg", "unieeg", "--steps 2 --probe")]
+    [InlineData("eegpt", "eegpt", "--steps 2 --unknown-channels field-mapping")]
     public void A_model_goes_from_raw_files_to_predictions_on_a_new_montage(string model, string recipe, string tuning)
     {
         Succeed("prepare", Folder["raw"], "--recipe", recipe, "--out", Folder["shards"]);
@@ -52,9 +53,9 @@ public class ModelCommandTests : ToolTest
     }
 
     [Theory]
-    [InlineData("--clean wavelet", """{"wavelet": {"noise_threshold": 2}}""", "wavelets (noise 2,")]
+    [InlineData("--clean wavelet", """{"wavelet": {"noise_threshold": 2}}""", "wavelets {\"noise_threshold\":2}")]
     [InlineData("--clean eog --eog C3", null, "regression on C3")]
-    [InlineData("", """{"infomax": {"seed": 4}, "rules": {"muscle_slope": 0.5}}""", "\"seed\":4*muscle 0.5")]
+    [InlineData("", """{"infomax": {"seed": 4}, "rules": {"muscle_slope": 0.5}}""", "\"seed\":4*muscle_slope\":0.5")]
     public void Flags_choose_the_cleaning(string flags, string? config, string method)
     {
         string[] configured = config is null ? [] : ["--config", Folder.Write("c.json", config)];

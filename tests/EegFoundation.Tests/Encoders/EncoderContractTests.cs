@@ -102,7 +102,8 @@ public class EncoderContractTests : TorchTest
         Dictionary<string, Tensor> Gradients(ScalarType type)
         {
             model.Encoder.zero_grad();
-            (model.Encoder.call(new(batch.Samples, batch.Montage, computeType: type)).Pooled * direction).sum().backward();
+            var output = model.Encoder.call(new(batch.Samples, batch.Montage, computeType: type));
+            (output.Pooled.Plus(output.Tokens.select(1, 0)) * direction).sum().backward();
             return model
                 .Encoder.named_parameters()
                 .Where(p => !p.name.StartsWith("decoder.", StringComparison.Ordinal))
@@ -111,7 +112,8 @@ public class EncoderContractTests : TorchTest
 
         var (exact, quick) = (Gradients(ScalarType.Float32), Gradients(ScalarType.BFloat16));
 
-        foreach (var (parameter, gradient) in exact)
+        // A shift of all keys alike, which LaBraM has a parameter for, changes no softmax.
+        foreach (var (parameter, gradient) in exact.Where(pair => !pair.Key.EndsWith("k_norm.bias", StringComparison.Ordinal)))
             gradient.norm().item<float>().Should().BeInRange(1e-7f, 1e7f, parameter);
         var (all, allQuick) = (cat([.. exact.Values]), cat([.. quick.Values]));
         (all.Minus(allQuick).norm() / all.norm()).item<float>().Should().BeLessThan(0.05f);
@@ -158,7 +160,7 @@ public class EncoderContractTests : TorchTest
         var options = ModelCatalog.Preset(name);
         var corpus = new Signals.Datasets.Corpus([options.Recipe.Apply(Samples.Simulate(0))]);
 
-        using var pretrained = await Pretrainer.RunAsync(
+        using var pretrained = ModelCatalog.PretrainingOptionsOf(name).Method is null ? Create(name) : await Pretrainer.RunAsync(
             options,
             corpus,
             QuickPretraining with
@@ -189,6 +191,9 @@ public class EncoderContractTests : TorchTest
     private static EegBatch Batch(EegModel model, int channels)
     {
         var random = RandomBatch(channels, samples: 2 * (int)model.Recipe.SamplingRateHz);
-        return new(random.Samples, new Montage(Samples.Montage("C3 Fpz-Cz O1 Fz P4 T8").Concat(random.Montage).Take(channels)));
+        return new(
+            random.Samples.Times(100 / model.Recipe.MicrovoltsPerUnit),
+            new Montage(Samples.Montage("C3 Fpz-Cz O1 Fz P4 T8").Concat(random.Montage).Take(channels))
+        );
     }
 }

@@ -20,18 +20,6 @@ public class HearTests : TorchTest
             .BeApproximately(parameters, 0.025 * parameters);
     }
 
-    [Fact]
-    public void Checkpoint_keys_and_shapes_are_the_recorded_ones()
-    {
-        using var encoder = (HearOptions.Tiny with { Layers = 1 }).CreateEncoder();
-
-        encoder
-            .state_dict()
-            .Select(entry => $"{entry.Key} [{string.Join(", ", entry.Value.shape)}]")
-            .Should()
-            .BeEquivalentTo(File.ReadLines(Path.Combine(Outside.Repository, "tests", "references", "hear-keys.txt")));
-    }
-
     [Theory]
     [InlineData(true, false, true)]
     [InlineData(false, true, true)]

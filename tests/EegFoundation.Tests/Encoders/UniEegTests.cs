@@ -69,10 +69,12 @@ public class UniEegTests : TorchTest
         Image(new() { Domain = SignalDomain.Frequency }).Should().OnlyContain(row => row.Distinct().Count() == 1);
         Peak(Image(new() { Domain = SignalDomain.Frequency }).Select(row => row[0])).Should().Be(18);
         foreach (float[] row in Image(new() { Domain = SignalDomain.Time }))
+        {
             Samples
                 .LargestDifference(row, [.. burst.ToFloats().Chunk(4).Select(four => four.Average())])
                 .Should()
                 .BeLessThan(1e-5);
+        }
     }
 
     [Fact]

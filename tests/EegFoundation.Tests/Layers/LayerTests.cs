@@ -7,6 +7,36 @@ namespace EegFoundation.Tests.Layers;
 public class LayerTests : TorchTest
 {
     [Fact]
+    public void Attending_to_a_context_equals_self_attention_with_only_the_contexts_keys()
+    {
+        using var scope = NewDisposeScope();
+        using var attention = new Attention(width: 8, heads: 2);
+        var tokens = randn(1, 5, 8).Times(30);
+        var keys = ScoreOffsets.PaddingFor(tensor(new[,] { { false, false, true, true, true } }), ScalarType.Float32);
+
+        Difference(
+                attention.Attend(tokens.narrow(1, 0, 2), tokens.narrow(1, 2, 3), default),
+                attention.call(tokens, new(Bias: null, keys)).narrow(1, 0, 2)
+            )
+            .Should()
+            .BeLessThan(1e-6);
+    }
+
+    [Fact]
+    public void With_rotary_positions_attention_depends_on_differences_of_time_alone()
+    {
+        using var scope = NewDisposeScope();
+        using var attention = new Attention(width: 16, heads: 2);
+        var tokens = randn(1, 3, 16).Times(30);
+        Tensor At(params float[] times) =>
+            attention.call(tokens, new() { Rotation = Sinusoids.Of(tensor(times), pairs: 2).view(1, 1, 3, 2, 2) });
+
+        Difference(At(0, 1, 5), At(7, 8, 12)).Should().BeLessThan(1e-5);
+        Difference(At(0, 0, 0), attention.call(tokens, default)).Should().BeLessThan(1e-6);
+        Difference(At(0, 1, 5), At(0, 2, 3)).Should().BeGreaterThan(1e-3);
+    }
+
+    [Fact]
     public void Attention_with_a_bias_and_padding_agrees_with_libtorchs_fused_kernel()
     {
         using var scope = NewDisposeScope();

@@ -234,7 +234,7 @@ public class BendrPretrainingTests : TorchTest
     }
 
     [Fact]
-    public async Task Clusters_need_stable_segments()
+    public async Task Clusters_need_stable_segments_and_their_settings_need_a_weight()
     {
         var corpus = new Corpus([(Recipe.Bendr with { Targets = PretrainingTargets.None }).Apply(Samples.Simulate(0))]);
 
@@ -245,6 +245,20 @@ public class BendrPretrainingTests : TorchTest
             .Should()
             .ThrowAsync<EegDataException>()
             .WithMessage("sub-simulated0*no stable segments*");
+        await FluentActions
+            .Awaiting(() =>
+                Pretrainer.RunAsync(
+                    BendrOptions.Small,
+                    corpus,
+                    QuickPretraining with
+                    {
+                        Method = new BendrPretraining { ClusterWeight = 0, Clusters = 5 },
+                    }
+                )
+            )
+            .Should()
+            .ThrowAsync<ArgumentException>()
+            .WithMessage("ClusterWeight must be above 0*");
     }
 
     private static double Cosine(float[] first, float[] second) =>

@@ -124,7 +124,10 @@ public class EegXPretrainingTests : TorchTest
                 new() { ReconstructionWeight = 2 },
             }
         )
+        {
             Changed(Terms(method, other)).Should().Equal("reconstruction");
+        }
+
         Changed(Terms(new() { VarianceWeight = 2, CovarianceWeight = 2 }, other)).Should().Equal("variance", "covariance");
         foreach (
             var method in new EegXPretraining[]
@@ -134,7 +137,9 @@ public class EegXPretrainingTests : TorchTest
                 new() { PredictorLayers = 1 },
             }
         )
+        {
             Changed(Terms(method, other)).Should().Contain("latent");
+        }
     }
 
     [Fact]
@@ -151,9 +156,11 @@ public class EegXPretrainingTests : TorchTest
 
         Term("covariance", where(hidden, randn(2, 8, 128), eeg.Samples)).Should().Be(Term("covariance", eeg.Samples));
         foreach (string name in (string[])["latent", "variance", "reconstruction"])
+        {
             Term(name, where(mask.unsqueeze(-1), eeg.Samples, tensor(float.NaN)), mask)
                 .Should()
                 .Be(Term(name, eeg.Samples, mask));
+        }
     }
 
     [Fact]
@@ -171,10 +178,13 @@ public class EegXPretrainingTests : TorchTest
         using var model = await Pretrainer.RunAsync(Narrow, corpus, options, new Listener<TrainingProgress>(steps.Add));
 
         foreach (string term in (string[])["latent", "reconstruction"])
+        {
             steps[^10..]
                 .Average(step => step.Figures[term])
                 .Should()
                 .BeLessThan(0.8 * steps[..10].Average(step => step.Figures[term]), term);
+        }
+
         steps[^1].Figures["collapse"].Should().BeInRange(0.05, 0.9);
         var split = Hands.Examples(corpus).SplitBySubject(3, 0, 1);
         using var probe = LogisticProbe.Fit(model, split.Training, c: 10);
@@ -192,6 +202,22 @@ public class EegXPretrainingTests : TorchTest
         objective.Losses(new(RandomBatch(channels: 4, samples: 256), [0, 1], Seed: 0));
 
         objective.AfterStep(applied: false)["collapse"].Should().BeApproximately(1, 1e-6);
+    }
+
+    [Fact]
+    public void A_setting_of_a_part_that_is_switched_off_is_refused()
+    {
+        using var scope = NewDisposeScope();
+        foreach (
+            var method in new EegXPretraining[]
+            {
+                new() { DictGroups = 0, DictKernels = 4 },
+                new() { Reconstruction = ReconstructionTarget.None, DecoderLayers = 1 },
+            }
+        )
+        {
+            method.Invoking(Create).Should().Throw<ArgumentException>().WithMessage("*switched off*");
+        }
     }
 
     private static Objective Create(EegXPretraining method)

@@ -40,7 +40,9 @@ public class ConvolutionTests : TorchTest
                 var (ours, theirs) in Results(ScalarType.Float32, x => x[0].Convolve(x[1], x[2], (1, 2), (rows / 2, 1)))
                     .Zip(expected)
             )
+            {
                 Difference(ours, theirs).Should().BeLessThan(1e-4);
+            }
         }
     }
 }

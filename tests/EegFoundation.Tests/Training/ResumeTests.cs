@@ -35,6 +35,7 @@ public class ResumeTests : TorchTest
     [InlineData("bendr-cluster")]
     [InlineData("bendr-gnn-cluster")]
     [InlineData("unieeg")]
+    [InlineData("eegpt")]
     public async Task Teachers_banks_and_running_statistics_resume_too(string name)
     {
         var preset = ModelCatalog.Preset(name);

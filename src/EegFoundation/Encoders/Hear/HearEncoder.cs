@@ -63,15 +63,10 @@ public sealed class HearEncoder : EegEncoder
     {
         using var scope = NewDisposeScope();
         var patchTokens = changePatchTokens(PatchTokens(batch));
-        int patches = (int)patchTokens.shape[2];
         var sequence = _transformer.call(patchTokens, batch);
 
         var tokens = sequence.narrow(1, 1, sequence.shape[1] - 1);
-        var output = EncoderOutput.PerChannel(
-            tokens,
-            batch,
-            [.. Enumerable.Range(0, patches).Select(patch => new TokenOrigin(null, patch * _options.PatchSamples))]
-        );
+        var output = EncoderOutput.PerChannel(tokens, batch, _options.PatchSamples);
         if (_options.PoolClassToken)
             output = output with { Pooled = sequence.select(1, 0).to(ScalarType.Float32, copy: true) };
         return output.MoveToOuterDisposeScope();

@@ -59,7 +59,7 @@ public sealed class UniEegEncoder : EegEncoder
         [
             .. from band in Enumerable.Range(0, bands)
             from step in Enumerable.Range(0, steps)
-            select new TokenOrigin(null, (int)(step * input.Samples.shape[2] / steps)) { Band = band },
+            select new TokenOrigin(null, (int)(step * input.Samples.shape[2] / steps)) { Part = band },
         ];
         var tokens = encoded.narrow(1, 1, origins.Length).reshape(input.Samples.shape[0], -1, Width);
         return EncoderOutput.PerChannel(tokens, input, origins).MoveToOuterDisposeScope();

@@ -42,7 +42,7 @@ public sealed record BendrPretraining : PretrainingMethod
     /// <summary>The weight of the latents' mean square.</summary>
     public double LatentPenalty { get; init; } = 1;
 
-    /// <summary>The weight of the cluster loss. With 0 there are no clusters, and the settings below are not used.</summary>
+    /// <summary>The weight of the cluster loss. With 0 there are no clusters, and the settings below must stay as they are.</summary>
     public double ClusterWeight { get; init; } = 0.5;
 
     /// <summary>The clusters, each with a memory bank.</summary>
@@ -69,6 +69,14 @@ public sealed record BendrPretraining : PretrainingMethod
         Check.NotNegative(InfoNceWeight);
         Check.NotNegative(LatentPenalty);
         Check.NotNegative(ClusterWeight);
+        var usual = new BendrPretraining();
+        Check.That(
+            ClusterWeight > 0
+                || (Clusters, ClusterAssignment, BankSlots, ClusterTemperature)
+                    == (usual.Clusters, usual.ClusterAssignment, usual.BankSlots, usual.ClusterTemperature),
+            "above 0 for the settings of the clusters to act",
+            ClusterWeight
+        );
         return [new(new BendrObjective((BendrEncoder)encoder, this))];
     }
 
@@ -91,7 +99,10 @@ public sealed record BendrPretraining : PretrainingMethod
             SegmentsOf(window.Recording).FirstOrDefault(segment => 2 * segment.Range.Within(span).Length > span.Length)
             is not { } stable
         )
+        {
             return -1;
+        }
+
         long first =
             ClusterAssignment == ClusterAssignment.ByNumber
                 ? 0

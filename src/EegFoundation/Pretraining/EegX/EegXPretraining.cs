@@ -74,6 +74,21 @@ public sealed record EegXPretraining : PretrainingMethod
         Check.Positive(DecoderLayers);
         Check.Positive(ScoredChannels);
         Check.That(DictGroups >= 0 && DictGroups % 2 == 0, "0, or even", DictGroups);
+        EegXPretraining usual = new(),
+            used = DictGroups == 0 ? this with { DictKernels = usual.DictKernels } : this;
+        if (Reconstruction == ReconstructionTarget.None)
+        {
+            used = this with
+            {
+                ReconstructionWeight = usual.ReconstructionWeight,
+                DecoderLayers = usual.DecoderLayers,
+                ScoredChannels = usual.ScoredChannels,
+                DictGroups = usual.DictGroups,
+                DictKernels = usual.DictKernels,
+            };
+        }
+
+        Check.That(used == this, "left at its default", "changed", "A setting of a decoder or a DiCT that is switched off");
         return [new(new EegXObjective((EegXEncoder)encoder, this))];
     }
 }
