@@ -18,7 +18,7 @@ internal static class Program
     {
         // Numbers are read and printed alike in every locale.
         CultureInfo.CurrentCulture = CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
-        if (args is ["pretrain" or "finetune" or "demo", ..])
+        if (args is ["pretrain" or "finetune" or "evaluate" or "segment" or "demo", ..])
             Allocator.KeepFreedMemory();
         using var stop = new CancellationTokenSource();
 

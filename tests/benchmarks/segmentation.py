@@ -2,63 +2,75 @@
 import statistics
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from runs import Runs, describe_pretraining, parse_arguments, spread
+from runs import Runs, parse_arguments, spread
 
 SUBJECTS = ("S001", "S002", "S003")
+CUES = ("--event-seconds", "1")
+POLICIES = ("interpolate-embedding", "spherical-splines", "field-mapping", "drop")
 
-# Interleaved, so that each half covers the whole head. They hold 10 and 9 of the 19 electrodes that pretraining saw.
-HALVES = ("Fp1,AFz,AF8,AF7,F7,F3,F2,F6,F8,FT7,FC3,FCz,FC4,T9,C5,C1,Cz,C4,T8,TP7,CP3,CP1,CP2,CP6,P7,P1,Pz,P6,PO3,PO8,O2,Iz",
-          "Fpz,Fp2,AF3,AF4,F5,F1,Fz,F4,FC5,FC1,FC2,FC6,FT8,T7,C3,C2,C6,T10,CP5,CPz,CP4,TP8,P5,P3,P2,P4,P8,PO7,POz,PO4,O1,Oz")
-POLICIES = ("interpolate-embedding", "drop", "spherical-splines", "field-mapping")
-CUES = ("--task", "motor", "--event-seconds", "1")
-
-
-def start(runs: Runs, model: str, datasets: tuple[str, ...]) -> tuple[str, list]:
-    """The recipe, and the flags of a model such as eegpt-frozen, eegpt-unfrozen or eegnet."""
-    family = model.removesuffix("-frozen").removesuffix("-unfrozen")
-    if family == "eegnet":
-        return family, ["--model", family, "--unfreeze"]
-    data = [runs.prepare(family, dataset) for dataset in datasets]
-    pretrained = runs.train(f"{family}-{'+'.join(datasets)}", "pretrain", "--model", family, "--data", *data, "--steps", 1000)
-    return family, ["--checkpoint", pretrained, *["--unfreeze"] * model.endswith("-unfrozen")]
+# Interleaved, so that each half covers the whole head.
+CHANNELS = {
+    "half-a": "Fp1,AFz,AF8,AF7,F7,F3,F2,F6,F8,FT7,FC3,FCz,FC4,T9,C5,C1,Cz,C4,T8,TP7,CP3,CP1,CP2,CP6,P7,P1,Pz,P6,PO3,PO8,O2,Iz",
+    "half-b": "Fpz,Fp2,AF3,AF4,F5,F1,Fz,F4,FC5,FC1,FC2,FC6,FT8,T7,C3,C2,C6,T10,CP5,CPz,CP4,TP8,P5,P3,P2,P4,P8,PO7,POz,PO4,O1,Oz",
+}
+CHANNELS["half-b-and-8"] = ",".join([CHANNELS["half-b"], *CHANNELS["half-a"].split(",")[::4]])
 
 
-def segment(runs: Runs, name: str, flags: list, training: list[Path], test: Path, *fold: object) -> dict:
-    run = runs.train(f"segment-{name}", "finetune", "--segment", *flags, "--data", *training, *fold, "--steps", 500)
-    return runs.evaluate(run, test, *fold)
+@dataclass
+class Model:
+    family: str
+    datasets: tuple[str, ...] = ()
+    pretraining_steps: int = 0
+    frozen: bool = False
+
+    def __str__(self) -> str:
+        return "-".join([self.family, *[("frozen" if self.frozen else "unfrozen")] * bool(self.datasets)])
+
+    def flags(self, runs: Runs) -> list:
+        if not self.datasets:
+            return ["--model", self.family, "--unfreeze"]
+        data = [runs.prepare(self.family, dataset) for dataset in self.datasets]
+        pretrained = runs.train(f"{self.family}-{'+'.join(self.datasets)}", "pretrain", "--model", self.family, "--data", *data,
+                                "--steps", self.pretraining_steps)
+        return ["--checkpoint", pretrained, *["--unfreeze"] * (not self.frozen)]
 
 
-def simulated(runs: Runs, model: str, _: int) -> dict:
-    recipe, flags = start(runs, model, ("p300-training",))
-    return segment(runs, f"p300-{model}", [*flags, "--events", "target,non-target"], [runs.prepare(recipe, "p300-training")], runs.prepare(recipe, "p300-test"))
+def train(runs: Runs, name: str, model: Model, data: list[Path], *flags: object) -> Path:
+    return runs.train(f"segment-{name}", "finetune", "--segment", *model.flags(runs), "--data", *data, *flags, "--steps", 500)
 
 
-def ssvep(runs: Runs, model: str, fold: int) -> dict:
-    recipe, flags = start(runs, model, ("eegmmidb",))
-    data = runs.prepare(recipe, "ssvep-exo")
-    return segment(runs, f"ssvep-{model}-{fold}", [*flags, "--task", "ssvep", "--event-seconds", 5], [data], data, "--fold", fold)
+def simulated(runs: Runs, model: Model, _: int) -> dict:
+    run = train(runs, f"p300-{model}", model, [runs.prepare(model.family, "p300-training")], "--events", "target,non-target")
+    return runs.evaluate(run, runs.prepare(model.family, "p300-test"))
 
 
-def motor(runs: Runs, model: str, fold: int, task: tuple[str, ...] = CUES, halves: bool = False) -> dict:
-    recipe, flags = start(runs, model, ("eegmat",))
-
-    def shards(subject: str, half: int) -> Path:
-        channels = ("--channels", HALVES[half]) * halves
-        return runs.prepare(recipe, f"eegmmidb/{subject}", f"{subject}{f'-half{half}' * halves}", *channels)
-
-    name = "-".join(["motor", model, *["halves"] * halves, *task[3::2], str(fold)])
-    return segment(runs, name, [*flags, *task], [shards(other, 0) for other in SUBJECTS if other != SUBJECTS[fold]], shards(SUBJECTS[fold], 1))
+def ssvep(runs: Runs, model: Model, fold: int) -> dict:
+    data = runs.prepare(model.family, "ssvep-exo")
+    run = train(runs, f"ssvep-{model}-{fold}", model, [data], "--task", "ssvep", "--event-seconds", 5, "--fold", fold)
+    return runs.evaluate(run, data, "--fold", fold)
 
 
-MODELS = ("eegnet", "eegpt-frozen", "eegpt-unfrozen")
-EXPERIMENTS: dict[str, list[tuple[str, Callable, str, int]]] = {
-    "simulated": [(model, simulated, model, 1) for model in MODELS],
-    "halves": [(policy, partial(motor, task=(*CUES, "--unknown-channels", policy), halves=True), "eegpt-unfrozen", 3) for policy in POLICIES],
-    "ssvep": [(model, ssvep, model, 4) for model in MODELS],
-    "motor": [(model, motor, model, 3) for model in MODELS] + [("eegnet, whole trials", partial(motor, task=CUES[:2]), "eegnet", 3)],
+def motor(runs: Runs, model: Model, fold: int, lengths: tuple[str, ...] = CUES, source: str = "", target: str = "", policy: str = "") -> dict:
+    def shards(subject: str, channels: str) -> Path:
+        return runs.prepare(model.family, f"eegmmidb/{subject}", subject + channels, *(("--channels", CHANNELS[channels]) if channels else ()))
+
+    others = [shards(other, source) for other in SUBJECTS if other != SUBJECTS[fold]]
+    run = train(runs, "-".join(filter(None, ["motor", str(model), source, *lengths[1:], str(fold)])), model, others, "--task", "motor", *lengths)
+    return runs.evaluate(run, shards(SUBJECTS[fold], target), *(("--unknown-channels", policy) if policy else ()))
+
+
+EEGNET, EEGPT = Model("eegnet"), Model("eegpt")
+EXPERIMENTS: dict[str, list[tuple[str, Callable, Model, int]]] = {
+    "simulated": [("", simulated, model, 1) for model in (EEGNET, EEGPT, *(Model("eegpt", ("p300-training",), 1000, frozen) for frozen in (True, False)))],
+    "ssvep": [("", ssvep, model, 4) for model in (Model("eeg-x", ("eegmmidb", "muse-p300"), 400, frozen=True), EEGNET)],
+    "motor": [*(("first second", motor, model, 3) for model in (EEGNET, Model("bendr"), EEGPT)), ("whole trials", partial(motor, lengths=()), EEGNET, 3)],
+    # With no electrode in common, dropping the unknown ones leaves no input.
+    "halves": [(f"{target} {policy}", partial(motor, source="half-a", target=target, policy=policy), EEGNET, 3)
+               for target, policies in (("half-b", POLICIES[:3]), ("half-b-and-8", POLICIES), ("half-a", POLICIES[:1])) for policy in policies],
 }
 
 
@@ -66,15 +78,13 @@ def main() -> None:
     arguments = parse_arguments(__doc__, list(EXPERIMENTS))
     runs = Runs(arguments)
     with ThreadPoolExecutor(arguments.jobs) as pool:
-        results = [(f"{part}, {title}", [pool.submit(run, runs, model, fold) for fold in range(folds)])
+        results = [(f"{part}, {model} {title}", [pool.submit(run, runs, model, fold) for fold in range(folds)])
                    for part in arguments.only for title, run, model, folds in EXPERIMENTS[part]]
         for title, futures in results:
             folds = [future.result() for future in futures]
             means = {key: statistics.mean(fold[key] or float("nan") for fold in folds) for key in ("random_macro_f1", "random_iou", "onset_distance_s")}
             print(f"{title}: F1 {spread([fold['macro_f1'] for fold in folds])}, IoU {spread([fold['iou'] for fold in folds])},",
                   ", ".join(f"{key} {value:.3f}" for key, value in means.items()), flush=True)
-    for run in sorted(arguments.work.glob(f"eegpt-*-seed{arguments.seed}")):
-        describe_pretraining(run)
 
 
 if __name__ == "__main__":

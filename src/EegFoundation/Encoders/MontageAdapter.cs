@@ -167,7 +167,9 @@ internal sealed class MontageAdapter(ChannelTable table, UnknownChannels policy)
         foreach (var row in Targets)
         {
             if (Measure(row, montage, places) is { } measured)
+            {
                 yield return new(row, measured, IsExact: true);
+            }
             else if (matrix is not null)
             {
                 yield return new(

@@ -1,4 +1,3 @@
-using EegFoundation.Encoders;
 using EegFoundation.Heads;
 using EegFoundation.Objectives;
 using EegFoundation.Segmentation;
@@ -6,7 +5,6 @@ using EegFoundation.Signals;
 using EegFoundation.Signals.Datasets;
 using EegFoundation.Signals.Preprocessing;
 using EegFoundation.Training;
-using MathNet.Numerics.Statistics;
 
 namespace EegFoundation;
 
@@ -55,8 +53,8 @@ public static class FineTuner
         var blocks = task.Segmentation is null ? null : new BlockLabels(task);
         var model = TaskModel.Create(start, split, options.Readout, options.Seed, (width, tokenWidth) =>
             blocks is null
-                ? CreateHead(width, split.Training, options)
-                : CreateHead(width, tokenWidth, task, [.. windows.SelectMany(blocks.Of)], options)
+                ? TaskHeads.ForWindows(width, split.Training, options)
+                : TaskHeads.ForSegmentation(width, tokenWidth, task, [.. windows.SelectMany(blocks.Of)], options)
         );
         float[][] Targets(TrainingBatch batch) =>
             [
@@ -99,51 +97,5 @@ public static class FineTuner
             progress,
             cancellation
         );
-    }
-
-    private static Head CreateHead(int width, ExampleSet examples, FineTuningOptions options)
-    {
-        if (examples.Task.IsRegression)
-        {
-            double[] targets = [.. examples.Select(example => example.Target)];
-            Check.That(options.LabelSmoothing is null, "left out for regression", options.LabelSmoothing);
-            Check.That(options.BalanceClasses is null, "left out for regression", options.BalanceClasses);
-            return targets.PopulationStandardDeviation() is > 0 and var deviation
-                ? new RegressionHead(width, targets.Mean(), deviation)
-                : throw new EegDataException(
-                    $"Every training example has the value {targets[0]}. Add recordings with other values."
-                );
-        }
-
-        double[] weights = TaskModel.BalancingWeights(examples.Task.Classes, examples.Select(example => example.Target));
-        return new ClassificationHead(
-            width,
-            options.BalanceClasses != false ? weights : [.. weights.Select(_ => 1.0)],
-            options.LabelSmoothing ?? 0.1
-        );
-    }
-
-    private static SegmentationHead CreateHead(int width, int tokenWidth, EegTask task, float[] blocks, FineTuningOptions options)
-    {
-        Check.That(options.LabelSmoothing is null, "left out for segmentation", options.LabelSmoothing);
-        Check.That(
-            options.Readout is not (Readout.Pooled or Readout.LastToken or Readout.TimeBins),
-            "one that keeps every patch, for segmentation",
-            options.Readout,
-            "The readout"
-        );
-        double[] classWeights = TaskModel.BalancingWeights(
-            task.Classes,
-            blocks.Where(label => label > 0).Select(label => label - 1.0)
-        );
-        double eventShare = Math.Clamp(blocks.Average(label => label > 0 ? 1 : 0), 1e-3, 1 - 1e-3);
-        bool brief = blocks.Chunk(task.Segmentation!.Blocks).All(window => window.Contains(0) || window.Distinct().Count() > 1);
-        return options.BalanceClasses == false
-            ? new(width, tokenWidth, task, brief)
-            : new(width, tokenWidth, task, brief)
-            {
-                PresenceWeights = [0.5 / (1 - eventShare), 0.5 / eventShare],
-                ClassWeights = classWeights,
-            };
     }
 }

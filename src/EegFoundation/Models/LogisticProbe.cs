@@ -27,7 +27,7 @@ public static class LogisticProbe
             );
         }
 
-        double[] classWeights = TaskModel.BalancingWeights(examples.Task.Classes, examples.Select(example => example.Target));
+        double[] classWeights = TaskHeads.BalancingWeights(examples.Task.Classes, examples.Select(example => example.Target));
         ModelFit.RequireMontages(model.Encoder, examples.Select(example => example.Window));
         ClassificationHead? head = null;
         var probe = TaskModel.Create(model, new(examples), Readout.Pooled, seed: 0, (width, _) =>

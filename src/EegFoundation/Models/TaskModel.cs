@@ -1,7 +1,6 @@
 using EegFoundation.Checkpoints;
 using EegFoundation.Encoders;
 using EegFoundation.Heads;
-using EegFoundation.Signals;
 using EegFoundation.Signals.Datasets;
 using EegFoundation.Signals.Preprocessing;
 
@@ -11,7 +10,7 @@ namespace EegFoundation;
 internal static class TaskModel
 {
     /// <param name="start">It is left as it is.</param>
-    /// <param name="split">The data, whose recipe may differ from the model's in its notch and in being causal.</param>
+    /// <param name="split">The data, whose recipe may be causal where the model's is not.</param>
     /// <param name="readout">Null for the model's usual one.</param>
     /// <param name="seed">Decides the new weights.</param>
     /// <param name="createOutput">From the width of the readout's vector and that of a token to the last part of the head.</param>
@@ -21,7 +20,10 @@ internal static class TaskModel
         Window[] windows = [.. seen.Select(example => example.Window)];
         var (task, prepared) = (split.Training.Task, windows[0].Recording.Recipe);
         var kind = readout ?? (task.Segmentation is null ? start.Encoder.Options.DefaultReadout : Readout.ChannelMean);
-        var recipe = start.Recipe with { NotchHz = prepared.NotchHz, Causal = prepared.Causal };
+
+        // The notch in a family's own recipe is the mains frequency of its authors' country.
+        bool notchIsLocal = start.Encoder.Options.Recipe.NotchHz is not null;
+        var recipe = start.Recipe with { NotchHz = (notchIsLocal ? prepared : start.Recipe).NotchHz, Causal = prepared.Causal };
 
         // Nothing leaves this scope unless the model is built.
         using var scope = NewDisposeScope();
@@ -39,19 +41,6 @@ internal static class TaskModel
         manual_seed(seed).Dispose();
         var head = plan.CreateHead(encoder.Width, width => createOutput(width, encoder.Width));
         return new(encoder, recipe, Extend(start.Provenance, seen), task.WindowSeconds, task, head);
-    }
-
-    /// <summary>The weight of each class's examples with which all classes count alike.</summary>
-    /// <exception cref="EegDataException">A class has no example.</exception>
-    public static double[] BalancingWeights(IReadOnlyList<string> classes, IEnumerable<double> targets)
-    {
-        var counted = targets.CountBy(target => target).ToDictionary();
-        int[] counts = [.. classes.Select((_, index) => counted.GetValueOrDefault(index))];
-        return classes.Where((_, index) => counts[index] == 0).ToArray() is [_, ..] absent
-            ? throw new EegDataException(
-                $"The training data have no example of the class {Wording.Some(absent)}. Add some, or leave the class out."
-            )
-            : [.. counts.Select(count => counts.Average() / count)];
     }
 
     private static Provenance Extend(Provenance before, Example[] seen) =>

@@ -72,6 +72,7 @@ public class DetectorTests
                     bool => false,
                     _ when option.Name.EndsWith("AfterSeconds", StringComparison.Ordinal) => 1.5,
                     _ when option.Name == nameof(usual.Epsilon) => 1e3,
+                    _ when option.Name == nameof(usual.NearSeconds) => 0.01,
                     _ when option.Name.StartsWith("Decline", StringComparison.Ordinal) => option.Name
                     == nameof(usual.DeclineSeconds)
                         ? 0.2

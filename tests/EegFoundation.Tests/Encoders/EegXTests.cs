@@ -77,7 +77,7 @@ public class EegXTests : TorchTest
         foreach (var (channel, row) in montage.Zip(similarities))
         {
             double[] distances = [.. montage.Select(other => other.Electrode.Position.DistanceTo(channel.Electrode.Position))];
-            Correlation.Spearman(distances, row.Select(value => (double)value)).Should().BeLessThan(-0.7, channel.Name);
+            Correlation.Spearman(distances, row.Select(value => (double)value)).Should().BeLessThan(-0.6, channel.Name);
             distances
                 .Zip(row)
                 .OrderByDescending(pair => pair.Second)

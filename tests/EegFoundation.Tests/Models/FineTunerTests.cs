@@ -1,4 +1,5 @@
 using EegFoundation.Encoders;
+using EegFoundation.Encoders.Cbramod;
 using EegFoundation.Heads;
 using EegFoundation.Runtime;
 using EegFoundation.Signals;
@@ -190,6 +191,25 @@ public class FineTunerTests : TorchTest
             .Should()
             .ThrowAsync<EegDataException>()
             .WithMessage("*no example of the class \"right\"*");
+    }
+
+    [Fact]
+    public async Task A_model_whose_own_recipe_has_a_notch_takes_that_of_its_data()
+    {
+        using var start = EegModel.Create(new CbramodOptions { Layers = 1 });
+        var european = Recipe.Cbramod with { NotchHz = 50 };
+
+        using var tuned = await FineTuner.RunAsync(
+            start,
+            new(Hands.Examples(SimulatedWith(european))),
+            QuickTuning with
+            {
+                Steps = 1,
+            }
+        );
+
+        start.Recipe.NotchHz.Should().Be(60);
+        tuned.Recipe.Should().Be(european);
     }
 
     [Fact]

@@ -83,7 +83,7 @@ public class EegptPretrainingTests : TorchTest
             SimulatedWith(Recipe.Eegpt),
             QuickPretraining with
             {
-                Steps = 200,
+                Steps = 500,
                 BatchSize = 12,
                 WindowSeconds = 0.5,
                 LearningRate = 5e-3,
