@@ -25,7 +25,7 @@ public static class CleaningExtensions
         {
             int channels = recording.Montage.Count;
             var asked = new SampleRange(startSample, startSample + frames.Length / channels);
-            for (long next = asked.Start; next < asked.End; )
+            for (long next = asked.Start; next < asked.End;)
             {
                 var block = asked.Within(recording.Segments[recording.SegmentIndexOf(next)].Range);
                 float[][] rows = ReadChecked(block);

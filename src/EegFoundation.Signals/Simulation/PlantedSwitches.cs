@@ -19,7 +19,7 @@ internal sealed class PlantedSwitches
 
         // A generator of its own, so that the other sources are the same with and without switches.
         var random = Seeds.Random(options.Seed, 1);
-        for (double time = 0; (time += interval * (0.75 + 0.5 * random.NextDouble())) < options.Seconds - 1; )
+        for (double time = 0; (time += interval * (0.75 + 0.5 * random.NextDouble())) < options.Seconds - 1;)
             _seconds.Add(Math.Round(time, 3));
     }
 
