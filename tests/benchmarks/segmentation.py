@@ -69,7 +69,7 @@ EXPERIMENTS: dict[str, list[tuple[str, Callable, Model, int]]] = {
     "ssvep": [("", ssvep, model, 4) for model in (Model("eeg-x", ("eegmmidb", "muse-p300"), 400, frozen=True), EEGNET)],
     "motor": [*(("first second", motor, model, 3) for model in (EEGNET, EEGPT)), ("whole trials", partial(motor, lengths=()), EEGNET, 3)],
     # With no electrode in common, dropping the unknown ones leaves no input.
-    "halves": [(f"{target} {policy}", partial(motor, source="half-a", target=target, policy=policy), EEGNET, 3)
+    "halves": [(f"{target} {policy}", partial(motor, source="half-a", target=target, policy=policy), model, 3) for model in (EEGPT, EEGNET)
                for target, policies in (("half-b", POLICIES[:3]), ("half-b-and-8", POLICIES), ("half-a", POLICIES[:1])) for policy in policies],
 }
 
