@@ -27,6 +27,19 @@ internal static class Samples
             }
         );
 
+    /// <summary>Writes a recording with planted task switches, and returns its path.</summary>
+    public static string WriteWithSwitches(string path)
+    {
+        var options = new SimulationOptions
+        {
+            Montage = Montage(Clinical),
+            Seconds = 90,
+            SwitchSeconds = 15,
+        };
+        EdfWriter.Write(EegSimulator.Simulate(options), path);
+        return path;
+    }
+
     /// <summary>Writes sub-SEED.edf into a folder.</summary>
     public static string WriteEdf(string folder, int seed, string labels = Central, int seconds = 12)
     {

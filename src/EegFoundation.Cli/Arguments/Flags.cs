@@ -28,6 +28,12 @@ internal static class Flags
 
     public static Option<string> Config(string description) => new("--config") { Description = description, HelpName = "FILE" };
 
+    /// <summary>The file that a <see cref="Config"/> names, if any. It is refused, as having nothing to set <paramref name="when"/>, without sections.</summary>
+    public static SettingsFile? Settings(this ParseResult parsed, Option<string> config, string[] sections, string when = "here") =>
+        parsed.GetValue(config) is not { } path ? null
+        : sections.Length > 0 ? SettingsFile.Read(path, sections)
+        : throw new UsageException($"{config.Name} has nothing to set {when}.");
+
     public static Option<string> EventsTable() =>
         new("--out") { Description = "The events table. Default: standard output.", HelpName = "events.tsv" };
 

@@ -84,10 +84,9 @@ internal sealed class TargetFlags
     }
 
     private SettingsFile? Settings(ParseResult parsed, params (string Name, bool Applies)[] sections) =>
-        parsed.GetValue(_config) is not { } path ? null
-        : sections.Where(section => section.Applies).Select(section => section.Name).ToArray() is [_, ..] names
-            ? SettingsFile.Read(path, names)
-        : throw new UsageException(
-            $"{_config.Name} has nothing to set without --clean ica, --clean wavelet, or the recipe eeg-x or bendr."
+        parsed.Settings(
+            _config,
+            [.. sections.Where(section => section.Applies).Select(section => section.Name)],
+            "without --clean ica, --clean wavelet, or the recipe eeg-x or bendr"
         );
 }

@@ -29,12 +29,7 @@ internal sealed class TrainingFlags
     /// <summary>The flags that mean nothing to a fit that takes no steps.</summary>
     public IEnumerable<Option> OfSteps => [_steps, _epochs, _batch, _every, _resume];
 
-    public SettingsFile? Settings(ParseResult parsed, params string[] sections) => SettingsOf(parsed, ["training", .. sections]);
-
-    public SettingsFile? SettingsOf(ParseResult parsed, string[] sections) =>
-        parsed.GetValue(_config) is not { } path ? null
-        : sections.Length > 0 ? SettingsFile.Read(path, sections)
-        : throw new UsageException($"{_config.Name} has nothing to set here.");
+    public SettingsFile? Settings(ParseResult parsed, params string[] sections) => parsed.Settings(_config, sections);
 
     public T Apply<T>(ParseResult parsed, SettingsFile? settings, T defaults)
         where T : TrainingOptions

@@ -83,10 +83,11 @@ internal sealed class FinetuneCommand : ToolCommand
             parsed.AtMostOne(_logistic, other);
         string[] sections =
         [
+            .. parsed.GetValue(_logistic) ? Array.Empty<string>() : ["training"],
             .. parsed.Has(_model) ? ["model"] : Array.Empty<string>(),
             .. parsed.Has(_task.Segment) ? ["segmentation"] : Array.Empty<string>(),
         ];
-        var settings = parsed.GetValue(_logistic) ? _training.SettingsOf(parsed, sections) : _training.Settings(parsed, sections);
+        var settings = _training.Settings(parsed, sections);
         var task = _task.Task(parsed, settings);
         var defaults =
             parsed.GetValue(_task.Segment) ? FineTuningOptions.Segmentation with { FreezeEncoder = !parsed.GetValue(_unfreeze) }

@@ -17,7 +17,7 @@ internal sealed class PretrainCommand : ToolCommand
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         parsed.ExactlyOne(_model);
-        var settings = _training.Settings(parsed, "model", "pretraining");
+        var settings = _training.Settings(parsed, "training", "model", "pretraining");
         var architecture = ModelCatalog.Preset(parsed.GetValue(_model)!);
         var defaults = ModelCatalog.PretrainingOptionsOf(parsed.GetValue(_model)!);
         var method = defaults.Method

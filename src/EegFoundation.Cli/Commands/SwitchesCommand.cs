@@ -25,9 +25,7 @@ internal sealed class SwitchesCommand : ToolCommand
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         string? path = _raw.OutputPath(parsed, _out);
-        var detector = parsed.GetValue(_config) is { } config
-            ? SettingsFile.Read(config, "switches").Apply("switches", new TaskSwitchDetector())
-            : new();
+        var detector = parsed.Settings(_config, ["switches"])?.Apply("switches", new TaskSwitchDetector()) ?? new();
         var recording = _raw.Prepare(parsed, terminal, (raw, channels) =>
             KnownDataset.RecogniseAndPrepare(raw, Recipe.Bendr, channels)
         );

@@ -28,6 +28,11 @@ internal sealed class SwitchMeasures
                 (int)BitOperations.RoundUpToPowerOf2((uint)(Math.Min(length, Samples(ShortestBlockSeconds)) + 2 * margin + Step));
         (Alpha, Theta, FieldPower) = (new float[length], new float[length], new float[length]);
         Distances = new double[length < 2 * Side ? 0 : (length - 2 * Side) / Step + 1];
+        (float[] Power, double[] Gains)[] bands =
+        [
+            (Alpha, AnalyticBandPass(options.AlphaLowHz, options.AlphaHighHz, size)),
+            (Theta, AnalyticBandPass(options.ThetaLowHz, options.ThetaHighHz, size)),
+        ];
 
         foreach (var block in new SampleRange(0, length).Split((size - 2 * margin) / Step * Step))
         {
@@ -36,7 +41,7 @@ internal sealed class SwitchMeasures
             foreach (float[] channel in channels)
                 TensorPrimitives.Multiply(channel, (float)recording.Recipe.MicrovoltsPerUnit, channel);
             AddDistances(channels, block, margin);
-            AddBandPowers(channels, block, margin);
+            AddBandPowers(bands, channels, block, margin);
             AddFieldPower(channels, block, margin);
         }
 
@@ -97,14 +102,9 @@ internal sealed class SwitchMeasures
     }
 
     /// <summary>Filtering forwards and backwards and taking the analytic signal is one product in the frequency domain.</summary>
-    private void AddBandPowers(float[][] channels, SampleRange block, int margin)
+    private static void AddBandPowers((float[] Power, double[] Gains)[] bands, float[][] channels, SampleRange block, int margin)
     {
         int size = channels[0].Length;
-        (float[] Power, double[] Gains)[] bands =
-        [
-            (Alpha, AnalyticBandPass(_options.AlphaLowHz, _options.AlphaHighHz, size)),
-            (Theta, AnalyticBandPass(_options.ThetaLowHz, _options.ThetaHighHz, size)),
-        ];
         Complex[] spectrum = new Complex[size],
             analytic = new Complex[size];
         foreach (float[] channel in channels)

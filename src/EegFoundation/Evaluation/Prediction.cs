@@ -37,7 +37,9 @@ public sealed record Prediction
 
     internal static double[] Softmax(float[] logits)
     {
-        double[] odds = [.. logits.Select(logit => Math.Exp(logit - logits.Max()))];
-        return [.. odds.Select(odd => odd / odds.Sum())];
+        float largest = logits.Max();
+        double[] odds = [.. logits.Select(logit => Math.Exp(logit - largest))];
+        double total = odds.Sum();
+        return [.. odds.Select(odd => odd / total)];
     }
 }

@@ -1,9 +1,7 @@
 using EegFoundation.Signals.Cleaning;
 using EegFoundation.Signals.Datasets;
-using EegFoundation.Signals.Formats;
 using EegFoundation.Signals.Preprocessing;
 using EegFoundation.Signals.Recordings;
-using EegFoundation.Signals.Simulation;
 using EegFoundation.Signals.TaskSwitches;
 
 namespace EegFoundation.Signals.Tests.Datasets;
@@ -148,21 +146,7 @@ public sealed class TargetTests : IDisposable
         recipe.IsCompatibleWith(recipe with { Resampling = Resampling.AntiAliased }).Should().BeFalse();
     }
 
-    private string WithSwitches()
-    {
-        EdfWriter.Write(
-            EegSimulator.Simulate(
-                new()
-                {
-                    Montage = Samples.Montage(Samples.Clinical),
-                    Seconds = 90,
-                    SwitchSeconds = 15,
-                }
-            ),
-            _folder["sub-0.edf"]
-        );
-        return _folder["sub-0.edf"];
-    }
+    private string WithSwitches() => Samples.WriteWithSwitches(_folder["sub-0.edf"]);
 
     private sealed class Broken : IArtifactRemover
     {

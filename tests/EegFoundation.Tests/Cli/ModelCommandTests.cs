@@ -1,7 +1,5 @@
 using EegFoundation.Signals.Datasets;
-using EegFoundation.Signals.Formats;
 using EegFoundation.Signals.Preprocessing;
-using EegFoundation.Signals.Simulation;
 
 namespace EegFoundation.Tests.Cli;
 
@@ -129,17 +127,7 @@ public class ModelCommandTests : ToolTest
     [Fact]
     public void Switches_are_written_as_events_with_their_candidates_if_asked()
     {
-        EdfWriter.Write(
-            EegSimulator.Simulate(
-                new()
-                {
-                    Montage = Samples.Montage(Samples.Clinical),
-                    Seconds = 90,
-                    SwitchSeconds = 15,
-                }
-            ),
-            Folder["s.edf"]
-        );
+        Samples.WriteWithSwitches(Folder["s.edf"]);
         var expected = new Signals.TaskSwitches.TaskSwitchDetector().Detect(
             Recipe.Bendr.Apply(Signals.Recordings.Recording.Open(Folder["s.edf"]))
         );
