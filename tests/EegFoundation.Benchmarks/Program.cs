@@ -14,14 +14,18 @@ switch (args)
     case ["write-p300", var folder]:
         SimulatedP300.Write(folder);
         return 0;
+    case ["speed", .. var speedCase]:
+        Console.WriteLine(EegFoundation.Benchmarks.Speed.SpeedCases.Run(speedCase));
+        return 0;
     default:
         Console.Error.WriteLine(
             """
-            Measures the figures of docs/results.md that the tool does not give. Arguments:
+            Measures the figures of docs/results.md and docs/performance.md that the tool does not give. Arguments:
               planted-switches
               cued-switches EEGMMIDB_FOLDER
               reconstruction UNIEEG_CHECKPOINT TRAINING_SHARDS HELD_OUT_SHARDS
               write-p300 FOLDER
+              speed CASE... (for tests/benchmarks/speed.py)
             """
         );
         return 2;

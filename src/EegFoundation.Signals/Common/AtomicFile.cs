@@ -7,8 +7,11 @@ internal sealed class AtomicFile : IDisposable
 {
     public const string PartialExtension = ".eegfm-partial";
 
+    private static readonly TimeSpan FlushInterval = TimeSpan.FromMilliseconds(10);
+
     private readonly string _target;
     private readonly string _temporary;
+    private Task _flushing = Task.CompletedTask;
 
     public AtomicFile(string path)
     {
@@ -31,8 +34,28 @@ internal sealed class AtomicFile : IDisposable
 
     public static void WriteText(string path, string text) => Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
 
+    /// <summary>Lets the disk work while the rest is computed, so that <see cref="Commit"/> has little to wait for.</summary>
+    public void FlushInBackground()
+    {
+        if (!_flushing.IsCompletedSuccessfully)
+            return;
+        var handle = Stream.SafeFileHandle;
+        _flushing = Task.Factory.StartNew(
+            () =>
+            {
+                Thread.Sleep(FlushInterval);
+                RandomAccess.FlushToDisk(handle);
+            },
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
+    }
+
     public void Commit(bool overwrite = true)
     {
+        // The system reports a failed write to one flush only.
+        _flushing.GetAwaiter().GetResult();
         Stream.Flush(flushToDisk: true);
         Stream.Dispose();
         File.Move(_temporary, _target, overwrite);
@@ -42,6 +65,7 @@ internal sealed class AtomicFile : IDisposable
     {
         try
         {
+            Task.WaitAny(_flushing);
             Stream.Dispose();
         }
         finally

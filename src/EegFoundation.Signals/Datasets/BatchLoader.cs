@@ -4,7 +4,7 @@ namespace EegFoundation.Signals.Datasets;
 
 /// <summary>
 /// The layout-aware loader of HEAR's Appendix L: one montage to a batch, shuffled within and across layouts, and read
-/// ahead on a background thread. A batch depends only on the seed and its number, so reading can start anywhere.
+/// ahead on background threads. A batch depends only on the seed and its number, so reading can start anywhere.
 /// </summary>
 public sealed class BatchLoader
 {
@@ -55,16 +55,19 @@ public sealed class BatchLoader
     public IEnumerable<WindowBatch> Read(long firstBatch, long count)
     {
         Check.NotNegative(firstBatch);
-        using var reader = new BatchReader();
+        int lanes = Math.Min(Environment.ProcessorCount, BatchesAhead + 1);
+        BatchReader[] readers = [.. Enumerable.Range(0, lanes).Select(_ => new BatchReader())];
+        Task[] last = [.. readers.Select(_ => Task.CompletedTask)];
         var ahead = new Queue<Task<WindowBatch>>();
-        Task last = Task.CompletedTask;
         try
         {
+            int lane = 0;
             foreach (var empty in Allocate(firstBatch, count))
             {
-                var filled = last.ContinueWith(_ => reader.Fill(empty), TaskScheduler.Default);
+                var reader = readers[lane = (lane + 1) % lanes];
+                var filled = last[lane].ContinueWith(_ => reader.Fill(empty), TaskScheduler.Default);
                 ahead.Enqueue(filled);
-                last = filled;
+                last[lane] = filled;
                 if (ahead.Count > BatchesAhead)
                     yield return ahead.Dequeue().GetAwaiter().GetResult();
             }
@@ -74,7 +77,9 @@ public sealed class BatchLoader
         }
         finally
         {
-            Task.WaitAny(last);
+            Task.WaitAny(Task.WhenAll(last));
+            foreach (var reader in readers)
+                reader.Dispose();
         }
     }
 

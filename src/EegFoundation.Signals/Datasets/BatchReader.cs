@@ -1,4 +1,4 @@
-using System.Buffers;
+using System.Numerics.Tensors;
 using EegFoundation.Signals.Preprocessing;
 
 namespace EegFoundation.Signals.Datasets;
@@ -6,7 +6,7 @@ namespace EegFoundation.Signals.Datasets;
 /// <summary>Fills batches with samples, keeping a bounded number of recordings open. One thread at a time.</summary>
 internal sealed class BatchReader : IDisposable
 {
-    private const int MostOpenRecordings = 256;
+    private const int MostOpenRecordings = 64;
 
     private readonly Dictionary<PreparedRecording, IFrameReader> _open = [];
 
@@ -33,20 +33,25 @@ internal sealed class BatchReader : IDisposable
     {
         int stored = source.Montage.Count,
             length = window.SampleCount;
-        using var rented = MemoryPool<float>.Shared.Rent(stored * length);
-        var frames = rented.Memory.Span[..(stored * length)];
-        ReaderOf(source).Read(window.StartSample, frames);
+        using var frames = new Pooled<float>(stored * length);
+        ReaderOf(source).Read(window.StartSample, frames.Span);
+        if (window.OnlyChannel is { } only)
+        {
+            for (int i = 0; i < length; i++)
+                rows[i] = frames.Span[i * stored + only];
+        }
+        else
+        {
+            Transposition.Copy(frames.Span, stored, rows);
+        }
+
         for (int row = 0; row < sound.Length; row++)
         {
+            var values = rows.Slice(row * length, length);
             if (!sound[row])
-                continue;
-            int channel = window.OnlyChannel ?? row;
-            var destination = rows.Slice(row * length, length);
-            for (int i = 0; i < length; i++)
-            {
-                if (!float.IsFinite(destination[i] = frames[i * stored + channel]))
-                    throw NotFinite(window, channel);
-            }
+                values.Clear();
+            else if (!TensorPrimitives.IsFiniteAll<float>(values))
+                throw NotFinite(window, window.OnlyChannel ?? row);
         }
     }
 

@@ -1,4 +1,3 @@
-using System.Runtime.ExceptionServices;
 using System.Text.Json;
 using EegFoundation.Signals.Channels;
 using EegFoundation.Signals.Preprocessing;
@@ -45,29 +44,16 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
 
         var byFileName = (existing?.Recordings ?? []).ToLookup(recording => FileNameOf(recording.Source));
 
-        try
+        foreach (string[] round in files.Chunk(FilesPerRound))
         {
-            foreach (string[] round in files.Chunk(FilesPerRound))
-            {
-                var scanned = new PreparedRecording?[round.Length];
-                Parallel.For(
-                    0,
-                    round.Length,
-                    new() { CancellationToken = cancellation, MaxDegreeOfParallelism = Environment.ProcessorCount },
-                    i => scanned[i] = TryScan(round[i], byFileName[FileNameOf(round[i])])
-                );
-                foreach (var recording in scanned.OfType<PreparedRecording>())
-                    Queue(recording, cancellation);
-            }
-
-            foreach (var recordings in _waiting.Values)
-                Flush(recordings, cancellation);
-        }
-        catch (AggregateException wrapped)
-        {
-            ExceptionDispatchInfo.Throw(wrapped.GetBaseException());
+            var scanned = new PreparedRecording?[round.Length];
+            Workers.Run(round.Length, i => scanned[i] = TryScan(round[i], byFileName[FileNameOf(round[i])]), cancellation);
+            foreach (var recording in scanned.OfType<PreparedRecording>())
+                Queue(recording, cancellation);
         }
 
+        foreach (var recordings in _waiting.Values)
+            Flush(recordings, cancellation);
         return new(OpenFolder(), [.. _outcomes.OrderBy(outcome => outcome.Path, StringComparer.Ordinal)]);
     }
 
@@ -105,8 +91,10 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
             ?? namesakes.FirstOrDefault(r => r.Description.Stamp?.Sha256 == stamp.Value.Sha256);
         if (done is null)
         {
-            var prepared = _targets.AddTo(recipe.Apply(recording, selection));
-            return prepared.With(
+            PreparedRecording? prepared = null;
+            Action[] passes = [() => prepared = _targets.AddTo(recipe.Apply(recording, selection)), () => _ = stamp.Value];
+            Workers.Run(passes.Length, pass => passes[pass]());
+            return prepared!.With(
                 prepared.Description with
                 {
                     Dataset = dataset?.Name,
@@ -150,7 +138,7 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
 
     private void Flush(List<PreparedRecording> recordings, CancellationToken cancellation)
     {
-        while (recordings.Count > 0 && ShardWriter.Write(folder, recordings, cancellation) is { Count: > 0 } unreadable)
+        while (recordings.Count > 0 && ShardWriter.Write(folder, recordings, (0, 1), cancellation) is { Count: > 0 } unreadable)
         {
             foreach (var (recording, error) in unreadable)
                 Fail(recording.Source, error);

@@ -10,8 +10,8 @@ public sealed class WindowBatch
     {
         (Indices, Windows) = (indices, windows);
         Mask = new bool[windows.Length * Montage.Count];
-        Samples = new float[checked(Mask.Length * windows[0].SampleCount)];
-        CleanedSamples = withCleaned ? new float[Samples.Length] : null;
+        Samples = GC.AllocateUninitializedArray<float>(checked(Mask.Length * windows[0].SampleCount));
+        CleanedSamples = withCleaned ? GC.AllocateUninitializedArray<float>(Samples.Length) : null;
     }
 
     /// <summary>Each window's place in the list that the loader was given.</summary>

@@ -1,4 +1,4 @@
-using System.Buffers;
+using System.Numerics.Tensors;
 using EegFoundation.Signals.Recordings;
 
 namespace EegFoundation.Signals.Preprocessing;
@@ -69,41 +69,27 @@ internal sealed class ChannelPipeline
     /// <summary>Removed before resampling, because the phases' unequal gains would turn an amplifier's offset into ripple.</summary>
     public float Mean { get; }
 
-    /// <summary>Reads what <see cref="Compute"/> needs into a pooled array, which that method returns to the pool.</summary>
-    public float[] Fetch(ISampleReader reader, SampleRange output)
+    public void Compute(ISampleReader reader, SampleRange output, Span<float> destination)
     {
-        var (wanted, present) = Input(output);
-        float[] input = ArrayPool<float>.Shared.Rent((int)wanted.Length);
-        reader.Read(_signal, _stored.Start + present.Start, input.AsSpan(wanted.Locate(present)));
-        return input;
-    }
-
-    public void Compute(float[] fetched, SampleRange output, Span<float> destination)
-    {
-        var (wanted, present) = Input(output);
-        var input = fetched.AsSpan(0, (int)wanted.Length);
-        var real = input[wanted.Locate(present)];
-        Bridge(real, present);
-        foreach (ref float value in real)
-            value -= Mean;
-        Reflect(input, wanted.Locate(present));
-
         var widened = _filter.InputFor(output);
         var inside = widened.Within(_outputs);
-        float[] rented = ArrayPool<float>.Shared.Rent((int)widened.Length);
-        var resampled = rented.AsSpan(0, (int)widened.Length);
-        _resampler.Apply(input, inside.Start, resampled[widened.Locate(inside)]);
-        Reflect(resampled, widened.Locate(inside));
-        _filter.Apply(resampled, destination);
+        var needed = _resampler.InputFor(inside);
 
-        ArrayPool<float>.Shared.Return(rented);
-        ArrayPool<float>.Shared.Return(fetched);
-    }
+        // What is mirrored at an end must be at hand, however short the block.
+        var wanted = needed.Widen(_resampler.LookAhead + 2);
+        var present = wanted.Within(new(0, _stored.Length));
 
-    private (SampleRange Wanted, SampleRange Present) Input(SampleRange output)
-    {
-        var wanted = _resampler.InputFor(_filter.InputFor(output).Within(_outputs));
-        return (wanted, wanted.Within(new(0, _stored.Length)));
+        using var input = new Pooled<float>((int)wanted.Length);
+        var real = input.Span[wanted.Locate(present)];
+        reader.Read(_signal, _stored.Start + present.Start, real);
+        Bridge(real, present);
+        TensorPrimitives.Subtract(real, Mean, real);
+        Reflect(input.Span, wanted.Locate(present));
+
+        using var resampled = new Pooled<float>((int)widened.Length);
+        _resampler.Apply(input.Span[wanted.Locate(needed)], inside.Start, resampled.Span[widened.Locate(inside)]);
+        Reflect(resampled.Span, widened.Locate(inside));
+        _filter.Apply(resampled.Span, destination);
     }
 
     /// <summary>Draws a straight line across each fault, so that it does not ring into its neighbours through the filters.</summary>

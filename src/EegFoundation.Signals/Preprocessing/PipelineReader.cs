@@ -1,4 +1,4 @@
-using System.Buffers;
+using System.Numerics.Tensors;
 using EegFoundation.Signals.Recordings;
 
 namespace EegFoundation.Signals.Preprocessing;
@@ -10,22 +10,28 @@ internal interface IFrameReader : IDisposable
     void Read(long startSample, Span<float> frames);
 }
 
-/// <summary>Computes prepared samples from the raw recording: each channel's pipeline, then reference and scale.</summary>
+/// <summary>
+/// Computes prepared samples from the raw recording. A block is decoded, resampled, filtered, referenced and scaled
+/// while it is in one core's cache; <see cref="FrameBlocks"/> gives each core blocks of its own.
+/// </summary>
 internal sealed class PipelineReader(ISampleReader raw, PreparedRecording recording, IReadOnlyList<ChannelPipeline[]> pipelines)
     : IFrameReader
 {
-    private const int ValuesPerBlock = 1 << 20;
-
     private readonly int _channels = recording.Montage.Count;
+    private readonly int[] _referential =
+    [
+        .. Enumerable.Range(0, recording.Montage.Count).Where(channel => recording.Montage[channel].Reference is null),
+    ];
 
     public void Read(long startSample, Span<float> frames)
     {
         var asked = new SampleRange(startSample, startSample + frames.Length / _channels);
-        int blockSamples = Math.Max(4096, ValuesPerBlock / _channels);
         for (long next = asked.Start; next < asked.End;)
         {
             int segment = recording.SegmentIndexOf(next);
-            var block = new SampleRange(next, Math.Min(next + blockSamples, asked.End)).Within(recording.Segments[segment].Range);
+            var block = new SampleRange(next, Math.Min(next + FrameBlocks.SamplesFor(_channels), asked.End)).Within(
+                recording.Segments[segment].Range
+            );
             ReadBlock(segment, block, frames.Slice((int)(next - asked.Start) * _channels, (int)block.Length * _channels));
             next = block.End;
         }
@@ -37,60 +43,49 @@ internal sealed class PipelineReader(ISampleReader raw, PreparedRecording record
     {
         int length = (int)block.Length;
         var local = block.Shift(-recording.Segments[segment].StartSample);
-        float[][] fetched = [.. pipelines[segment].Select(pipeline => pipeline.Fetch(raw, local))];
-        float[] rows = ArrayPool<float>.Shared.Rent(_channels * length);
-        Parallel.For(0, _channels, channel =>
+        using var rows = new Pooled<float>(frames.Length);
+        for (int channel = 0; channel < _channels; channel++)
         {
-            var (pipeline, row) = (pipelines[segment][channel], rows.AsMemory(channel * length, length));
-            pipeline.Compute(fetched[channel], local, row.Span);
+            var pipeline = pipelines[segment][channel];
+            var row = rows.Span.Slice(channel * length, length);
+            pipeline.Compute(raw, local, row);
             if (recording.Recipe.HighPassHz is null)
-            {
-                foreach (ref float value in row.Span)
-                    value += pipeline.Mean;
-            }
-
-            recording.FaultyRanges[channel].Clear(block, row.Span);
-        });
+                TensorPrimitives.Add(row, pipeline.Mean, row);
+            recording.FaultyRanges[channel].Clear(block, row);
+        }
 
         // Referencing commutes with the filters. It comes after them so that a channel which drops out of the
         // average takes no amplifier offset with it.
         if (recording.Recipe.Referencing == Referencing.Average)
-            SubtractAverage(rows, block);
-
-        float scale = (float)(1 / recording.Recipe.MicrovoltsPerUnit);
-        for (int sample = 0; sample < length; sample++)
-        {
-            for (int channel = 0; channel < _channels; channel++)
-                frames[sample * _channels + channel] = rows[channel * length + sample] * scale;
-        }
-
-        ArrayPool<float>.Shared.Return(rows);
+            SubtractAverage(rows.Span, block);
+        TensorPrimitives.Multiply(rows.Span, (float)(1 / recording.Recipe.MicrovoltsPerUnit), rows.Span);
+        Transposition.Copy(rows.Span, length, frames);
     }
 
-    private void SubtractAverage(float[] rows, SampleRange block)
+    private void SubtractAverage(Span<float> rows, SampleRange block)
     {
         int length = (int)block.Length;
-        int[] referential = [.. Enumerable.Range(0, _channels).Where(channel => recording.Montage[channel].Reference is null)];
-        float[] average = new float[length];
-        int[] faulty = new int[length];
-        foreach (int channel in referential)
+        using var buffer = new Pooled<float>(2 * length);
+        var average = buffer.Span[..length];
+        var sound = buffer.Span[length..];
+        average.Clear();
+        sound.Fill(_referential.Length);
+        foreach (int channel in _referential)
         {
-            for (int i = 0; i < length; i++)
-                average[i] += rows[channel * length + i];
+            TensorPrimitives.Add(average, rows.Slice(channel * length, length), average);
             foreach (var fault in recording.FaultyRanges[channel].Overlapping(block))
             {
-                foreach (ref int count in faulty.AsSpan(block.Locate(fault.Within(block))))
-                    count++;
+                var during = sound[block.Locate(fault.Within(block))];
+                TensorPrimitives.Subtract(during, 1, during);
             }
         }
 
         for (int i = 0; i < length; i++)
-            average[i] = referential.Length - faulty[i] is > 1 and var sound ? average[i] / sound : 0;
-        foreach (int channel in referential)
+            average[i] = sound[i] > 1 ? average[i] / sound[i] : 0;
+        foreach (int channel in _referential)
         {
-            var row = rows.AsSpan(channel * length, length);
-            for (int i = 0; i < length; i++)
-                row[i] -= average[i];
+            var row = rows.Slice(channel * length, length);
+            TensorPrimitives.Subtract(row, average, row);
             recording.FaultyRanges[channel].Clear(block, row);
         }
     }

@@ -25,7 +25,7 @@ public sealed class PreparedRecording
             fault => fault.Channel,
             fault => new SampleRange(fault.StartSample, fault.StartSample + fault.SampleCount)
         );
-        FaultyRanges = [.. Montage.Select((_, channel) => new SampleRanges(faults[channel]))];
+        FaultyRanges = [.. Montage.Select((_, channel) => faults.Contains(channel) ? new(faults[channel]) : SampleRanges.None)];
     }
 
     /// <summary>The raw file's path, or the name of samples in memory.</summary>
@@ -86,14 +86,15 @@ public sealed class PreparedRecording
         ArgumentOutOfRangeException.ThrowIfNegative(startSample);
         ArgumentOutOfRangeException.ThrowIfNegative(sampleCount);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(startSample, SampleCount - sampleCount);
-        float[] frames = new float[checked(sampleCount * Montage.Count)];
-        using var reader = OpenReader();
-        if (sampleCount > 0)
-            reader.Read(startSample, frames);
-
-        float[][] channels = [.. Montage.Select(_ => new float[sampleCount])];
-        for (int i = 0; i < frames.Length; i++)
-            channels[i % channels.Length][i / channels.Length] = frames[i];
+        float[][] channels = [.. Montage.Select(_ => GC.AllocateUninitializedArray<float>(sampleCount))];
+        FrameBlocks.Read(this, new(startSample, startSample + sampleCount), (start, frames) =>
+        {
+            int length = frames.Length / channels.Length;
+            using var rows = new Pooled<float>(frames.Length);
+            Transposition.Copy(frames.Span, channels.Length, rows.Span);
+            for (int channel = 0; channel < channels.Length; channel++)
+                rows.Span.Slice(channel * length, length).CopyTo(channels[channel].AsSpan((int)(start - startSample)));
+        });
         return channels;
     }
 
@@ -142,8 +143,7 @@ public sealed class PreparedRecording
     internal PreparedRecording Holding(SampleRange stretch)
     {
         float[] frames = new float[checked((int)stretch.Length * Montage.Count)];
-        using (var reader = OpenReader())
-            reader.Read(stretch.Start, frames);
+        FrameBlocks.Read(this, stretch, (start, block) => block.CopyTo(frames.AsMemory((int)(start - stretch.Start) * Montage.Count)));
         return new(Description, _ => new HeldFrames(frames, stretch.Start, Montage.Count));
     }
 

@@ -14,7 +14,6 @@ internal sealed class Preprocessor
     private readonly ChannelReport _channels;
     private readonly Signal[] _signals;
     private readonly FirFilter _filter;
-    private readonly Dictionary<double, Resampler> _resamplers;
     private readonly List<PreparedSegment> _segments = [];
     private readonly List<ChannelPipeline[]> _pipelines = [];
     private readonly List<SignalFault> _faults = [];
@@ -28,10 +27,6 @@ internal sealed class Preprocessor
         (_recording, _recipe, _channels) = (recording, recipe, channels);
         _signals = [.. _channels.Kept.Select(kept => recording.Signals[kept.Index])];
         _filter = FirFilter.For(recipe);
-        _resamplers = _signals
-            .Select(s => s.SamplingRateHz)
-            .Distinct()
-            .ToDictionary(rate => rate, rate => new Resampler(rate, recipe.SamplingRateHz, recipe.Resampling));
 
         using var reader = recording.OpenReader();
         double storedSeconds = 0;
@@ -144,7 +139,7 @@ internal sealed class Preprocessor
                 count,
                 scanners[channel].Mean,
                 new(faults.Select(f => f.Range)),
-                _resamplers[signal.SamplingRateHz],
+                Resampler.For(signal.SamplingRateHz, _recipe),
                 _filter
             );
 

@@ -1,6 +1,3 @@
-using System.Numerics;
-using System.Runtime.InteropServices;
-
 namespace EegFoundation.Signals.Preprocessing;
 
 /// <summary>Polyphase resampling by a ratio of whole numbers, with random access to the output.</summary>
@@ -8,11 +5,12 @@ internal sealed class Resampler
 {
     private const int LargestTerm = 20_000;
 
+    private static readonly SmallCache<(double, double, Resampling), Resampler> Known = new();
+
     private readonly int _up;
     private readonly int _down;
     private readonly int _reach;
-    private readonly int _tapsPerPhase;
-    private readonly float[] _phases = [];
+    private readonly PolyphaseFilter? _filter;
 
     public Resampler(double fromHz, double toHz, Resampling method = Resampling.AntiAliased)
     {
@@ -20,26 +18,21 @@ internal sealed class Resampler
         if (_up == _down)
             return;
 
-        // Row p holds the taps for an output that lies p/up of a sample after an input, padded to whole vectors.
+        // Phase p holds the taps for an output that lies p/up of a sample after an input.
         double[] kernel = method == Resampling.Plain ? FirDesign.PlainResampling(_up, _down) : FirDesign.AntiAliasing(_up, _down);
-        int half = kernel.Length / 2,
-            width = Vector<float>.Count;
+        int half = kernel.Length / 2;
         _reach = half / _up + 1;
-        _tapsPerPhase = (2 * _reach + width) / width * width;
-        _phases = new float[_up * _tapsPerPhase];
-        for (int phase = 0; phase < _up; phase++)
-        {
-            for (int tap = 0; tap < _tapsPerPhase; tap++)
-            {
-                long index = half + phase + (long)(_reach - tap) * _up;
-                if (index >= 0 && index < kernel.Length)
-                    _phases[phase * _tapsPerPhase + tap] = (float)(_up * kernel[index]);
-            }
-        }
+        _filter = new(_up, _down, 2 * _reach + 1, (phase, tap) =>
+            half + phase + (long)(_reach - tap) * _up is >= 0 and var index && index < kernel.Length ? _up * kernel[index] : 0
+        );
     }
 
     /// <summary>The input samples after its own time that an output depends on.</summary>
     public int LookAhead => _reach;
+
+    /// <summary>Recordings of one rate share their resampler.</summary>
+    public static Resampler For(double fromHz, Recipe recipe) =>
+        Known.Get((fromHz, recipe.SamplingRateHz, recipe.Resampling), () => new(fromHz, recipe.SamplingRateHz, recipe.Resampling));
 
     /// <summary>The last input at or before an output's time.</summary>
     public long InputAt(long output) => output * _down / _up;
@@ -49,36 +42,15 @@ internal sealed class Resampler
 
     /// <summary>The input samples that a run of outputs needs. They may lie before or after the signal.</summary>
     public SampleRange InputFor(SampleRange output) =>
-        _up == _down
-            ? output
-            : new(output.Start * _down / _up - _tapsPerPhase, (output.End - 1) * _down / _up + _tapsPerPhase + 1);
+        _filter is null ? output : new(InputAt(output.Start) - _reach, InputAt(output.End - 1) + _reach + 1);
 
     /// <summary>Computes the outputs from <paramref name="firstOutput"/> on, given the samples that <see cref="InputFor"/> names.</summary>
     public void Apply(ReadOnlySpan<float> input, long firstOutput, Span<float> output)
     {
-        if (_up == _down)
-        {
+        if (_filter is null)
             input.CopyTo(output);
-            return;
-        }
-
-        int position = _tapsPerPhase - _reach,
-            phase = (int)(firstOutput * _down % _up);
-        var (wholeSteps, phaseStep) = Math.DivRem(_down, _up);
-        for (int i = 0; i < output.Length; i++)
-        {
-            var samples = MemoryMarshal.Cast<float, Vector<float>>(input.Slice(position, _tapsPerPhase));
-            var taps = MemoryMarshal.Cast<float, Vector<float>>(_phases.AsSpan(phase * _tapsPerPhase, _tapsPerPhase));
-            var sum = Vector<float>.Zero;
-            for (int k = 0; k < taps.Length; k++)
-                sum = Vector.MultiplyAddEstimate(taps[k], samples[k], sum);
-            output[i] = Vector.Sum(sum);
-
-            position += wholeSteps;
-            phase += phaseStep;
-            if (phase >= _up)
-                (position, phase) = (position + 1, phase - _up);
-        }
+        else
+            _filter.Apply(input, firstOutput, output);
     }
 
     /// <summary>The last convergent of the continued fraction whose terms are small enough; exact for the usual rates.</summary>

@@ -39,6 +39,8 @@ internal sealed class SampleRanges
         }
     }
 
+    public static SampleRanges None { get; } = new([]);
+
     public IReadOnlyList<SampleRange> All => _ranges;
 
     public long Length => _ranges.Sum(range => range.Length);
@@ -46,11 +48,8 @@ internal sealed class SampleRanges
     public bool Touches(SampleRange query) =>
         FirstEndingAfter(query.Start) is var i && i < _ranges.Count && _ranges[i].Start < query.End;
 
-    public IEnumerable<SampleRange> Overlapping(SampleRange query)
-    {
-        for (int i = FirstEndingAfter(query.Start); i < _ranges.Count && _ranges[i].Start < query.End; i++)
-            yield return _ranges[i];
-    }
+    public IEnumerable<SampleRange> Overlapping(SampleRange query) =>
+        Touches(query) ? From(FirstEndingAfter(query.Start), query.End) : [];
 
     /// <summary>Zeroes these ranges among the samples of a block.</summary>
     public void Clear(SampleRange block, Span<float> samples)
@@ -69,6 +68,12 @@ internal sealed class SampleRanges
                 yield return new(start, range.Start);
             start = range.End;
         }
+    }
+
+    private IEnumerable<SampleRange> From(int first, long end)
+    {
+        for (int i = first; i < _ranges.Count && _ranges[i].Start < end; i++)
+            yield return _ranges[i];
     }
 
     private int FirstEndingAfter(long sample)

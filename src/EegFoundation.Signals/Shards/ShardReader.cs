@@ -10,7 +10,10 @@ internal static class ShardReader
 {
     public static IReadOnlyList<PreparedRecording> Read(string path) => Guard(path, () =>
         {
-            using var file = H5File.OpenRead(path);
+            var info = new FileInfo(Path.GetFullPath(path));
+            info = info.ResolveLinkTarget(returnFinalTarget: true) as FileInfo ?? info;
+            using var stream = new BufferedStream(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read, bufferSize: 0));
+            using var file = H5File.Open(stream, leaveOpen: true);
             if (Optional<string>(file, "format") != ShardFormat.Name)
                 throw new EegDataException($"{path} is an HDF5 file but not a shard. Move it out of the folder.");
             if (file.Attribute("format_version").Read<int>() is var version && version > ShardFormat.Version)
@@ -20,14 +23,30 @@ internal static class ShardReader
                 );
             }
 
-            var recipe = Json.Read<Recipe>(file.Attribute("recipe").Read<string>());
+            string recipeJson = file.Attribute("recipe").Read<string>();
+            var recipe = Json.Read<Recipe>(recipeJson);
             var montage = ReadMontage(file.Group("channels"));
-            var shard = new OpenShard(Path.GetFullPath(path));
+            PreparedRecording Open(IH5Group group)
+            {
+                var description = Describe(group, recipe, montage);
+                if (
+                    group.AttributeExists(ShardFormat.DigestAttribute)
+                    && group.Attribute(ShardFormat.DigestAttribute).Read<uint>() != ShardFormat.Digest(description, recipeJson)
+                )
+                {
+                    throw new InvalidDataException($"the description of recordings/{group.Name} fails its checksum");
+                }
+
+                Func<PreparedRecording, IFrameReader> Signal(string name) =>
+                    new StoredSamples(group, name, stream, info, description).Open;
+                return new(description, Signal("samples"), description.Cleaning is null ? null : Signal("cleaned"));
+            }
+
             return file.Group("recordings")
                 .Children()
                 .OfType<IH5Group>()
                 .OrderBy(group => group.Name, StringComparer.Ordinal)
-                .Select(group => Open(shard, group, Describe(group, recipe, montage)))
+                .Select(Open)
                 .ToArray();
         });
 
@@ -51,20 +70,6 @@ internal static class ShardReader
             $"{path} is damaged or gone ({error.GetBaseException().Message.TrimEnd('.')}). Delete it and prepare its recordings again.",
             error
         );
-
-    private static PreparedRecording Open(OpenShard shard, IH5Group group, PreparedDescription description)
-    {
-        int channels = description.Channels.Montage.Count;
-        Func<PreparedRecording, IFrameReader> Signal(string name)
-        {
-            string dataset = $"recordings/{group.Name}/{name}";
-            return group.Dataset(name).Space.Dimensions.SequenceEqual([(ulong)(description.Segments[^1].Range.End * channels)])
-                ? _ => shard.OpenSamples(dataset, channels)
-                : throw new InvalidDataException($"{dataset} does not have the length of its segments");
-        }
-
-        return new(description, Signal("samples"), description.Cleaning is null ? null : Signal("cleaned"));
-    }
 
     private static TargetOrigin? OriginOf(IH5Group group, string target) =>
         Optional<string>(group, $"{target}_method") is { } method

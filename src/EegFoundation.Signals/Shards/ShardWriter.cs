@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Globalization;
 using EegFoundation.Signals.Channels;
 using EegFoundation.Signals.Preprocessing;
@@ -10,34 +9,33 @@ namespace EegFoundation.Signals.Shards;
 /// <summary>Writes recordings of one montage and recipe as one shard, block by block.</summary>
 internal static class ShardWriter
 {
-    private const int ValuesPerBlock = 1 << 20;
-
     /// <summary>
-    /// Writes the next free part of the montage's shards. If some recordings cannot be read, nothing is written
-    /// and they are returned with their errors.
+    /// Writes the next free part of the montage's shards; processes that share the work take the numbers in turn. If some
+    /// recordings cannot be read, nothing is written and they are returned with their errors.
     /// </summary>
     public static IReadOnlyDictionary<PreparedRecording, Exception> Write(
         string folder,
         IReadOnlyList<PreparedRecording> recordings,
+        (int Rank, int Count) share,
         CancellationToken cancellation
     )
     {
         var montage = recordings[0].Montage;
-        string path = Enumerable
-            .Range(1, int.MaxValue - 1)
-            .Select(part => Path.Combine(folder, ShardFormat.FileName(montage.Id, part)))
-            .First(candidate => !File.Exists(candidate));
+        string recipeJson = Json.Write(recordings[0].Recipe),
+            path = Enumerable
+                .Range(0, int.MaxValue / share.Count)
+                .Select(turn => Path.Combine(folder, ShardFormat.FileName(montage.Id, 1 + share.Rank + turn * share.Count)))
+                .First(candidate => !File.Exists(candidate));
 
         // Flat and contiguous: PureHDF writes and reads that many times faster than two dimensions or chunks.
-        var samples = recordings
-            .SelectMany(SignalsOf)
-            .ToDictionary(r => r, r => new H5Dataset<Memory<float>>([(ulong)(r.SampleCount * montage.Count)]));
+        var datasets = recordings.SelectMany(SignalsOf).ToDictionary(signal => signal, signal => new Datasets(signal));
         var groups = new H5Group();
         foreach (var (index, recording) in recordings.Index())
         {
-            var group = Describe(recording.Description, samples[recording]);
-            if (recording.Cleaned is { } cleaned)
-                group["cleaned"] = samples[cleaned];
+            var group = Describe(recording.Description);
+            group.Attributes[ShardFormat.DigestAttribute] = ShardFormat.Digest(recording.Description, recipeJson);
+            foreach (var (signal, name) in SignalsOf(recording).Zip(["samples", "cleaned"]))
+                (group[name], group[name + ShardFormat.ChecksumSuffix]) = (datasets[signal].Values, datasets[signal].Checksums);
             groups[index.ToString("D6", CultureInfo.InvariantCulture)] = group;
         }
 
@@ -50,7 +48,7 @@ internal static class ShardWriter
                 ["format"] = ShardFormat.Name,
                 ["format_version"] = ShardFormat.Version,
                 ["layout"] = montage.Id,
-                ["recipe"] = Json.Write(recordings[0].Recipe),
+                ["recipe"] = recipeJson,
                 ["sampling_rate_hz"] = recordings[0].Recipe.SamplingRateHz,
             },
         };
@@ -59,17 +57,17 @@ internal static class ShardWriter
         var unreadable = new Dictionary<PreparedRecording, Exception>();
         using (var writer = layout.BeginWrite(file.Stream, new H5WriteOptions(PreferCompactDatasetLayout: false)))
         {
-            Parallel.ForEach(
-                recordings,
-                new() { CancellationToken = cancellation, MaxDegreeOfParallelism = Environment.ProcessorCount },
-                recording =>
+            Workers.Run(
+                recordings.Count,
+                index =>
                 {
-                    var errors = SignalsOf(recording).Select(signal => Copy(signal, writer, samples[signal], cancellation));
+                    var errors = SignalsOf(recordings[index]).Select(signal => Copy(signal, writer, datasets[signal], file, cancellation));
                     if (errors.OfType<Exception>().FirstOrDefault() is not { } error)
                         return;
                     lock (unreadable)
-                        unreadable[recording] = error;
-                }
+                        unreadable[recordings[index]] = error;
+                },
+                cancellation
             );
         }
 
@@ -85,41 +83,39 @@ internal static class ShardWriter
     private static Exception? Copy(
         PreparedRecording recording,
         H5NativeWriter writer,
-        H5Dataset<Memory<float>> dataset,
+        Datasets datasets,
+        AtomicFile file,
         CancellationToken cancellation
     )
     {
-        int channels = recording.Montage.Count,
-            blockSamples = ValuesPerBlock / channels;
-        using var buffer = MemoryPool<float>.Shared.Rent(blockSamples * channels);
-        bool writing = false;
+        int channels = recording.Montage.Count;
+        uint[] checksums = new uint[StoredSamples.GranulesOf(recording.SampleCount)];
+        bool writeFailed = false;
+        void Write(long start, Memory<float> frames)
+        {
+            StoredSamples.Sum(frames.Span, channels, checksums.AsSpan((int)(start / FrameBlocks.Granule)));
+            lock (writer)
+            {
+                bool failedBefore = writeFailed;
+                writeFailed = true;
+                writer.Write(datasets.Values, frames, fileSelection: new HyperslabSelection((ulong)(start * channels), (ulong)frames.Length));
+                file.FlushInBackground();
+                writeFailed = failedBefore;
+            }
+        }
+
         try
         {
-            using var reader = recording.OpenReader();
-            for (long start = 0; start < recording.SampleCount; start += blockSamples)
-            {
-                cancellation.ThrowIfCancellationRequested();
-                var frames = buffer.Memory[..((int)Math.Min(blockSamples, recording.SampleCount - start) * channels)];
-                reader.Read(start, frames.Span);
-                writing = true;
-                lock (writer)
-                {
-                    writer.Write(
-                        dataset,
-                        frames,
-                        fileSelection: new HyperslabSelection((ulong)(start * channels), (ulong)frames.Length)
-                    );
-                }
-
-                writing = false;
-            }
-
-            return null;
+            FrameBlocks.Read(recording, new(0, recording.SampleCount), Write, cancellation);
         }
-        catch (Exception error) when (!writing && error is EegDataException or IOException or UnauthorizedAccessException)
+        catch (Exception error) when (!writeFailed && error is EegDataException or IOException or UnauthorizedAccessException)
         {
             return error;
         }
+
+        lock (writer)
+            writer.Write(datasets.Checksums, checksums.AsMemory());
+        return null;
     }
 
     private static H5Group Describe(Montage montage)
@@ -145,9 +141,9 @@ internal static class ShardWriter
         };
     }
 
-    private static H5Group Describe(PreparedDescription recording, H5Dataset samples)
+    private static H5Group Describe(PreparedDescription recording)
     {
-        var group = new H5Group { ["samples"] = samples };
+        var group = new H5Group();
         (string Name, object? Value)[] attributes =
         [
             ("source", recording.Source),
@@ -205,4 +201,11 @@ internal static class ShardWriter
     }
 
     private static TValue[] Column<TRow, TValue>(IEnumerable<TRow> rows, Func<TRow, TValue> pick) => [.. rows.Select(pick)];
+
+    private sealed class Datasets(PreparedRecording signal)
+    {
+        public H5Dataset<Memory<float>> Values { get; } = new([(ulong)(signal.SampleCount * signal.Montage.Count)]);
+
+        public H5Dataset<Memory<uint>> Checksums { get; } = new([(ulong)StoredSamples.GranulesOf(signal.SampleCount)]);
+    }
 }

@@ -13,7 +13,7 @@ namespace EegFoundation.Encoders;
 internal sealed class MontageAdapter(ChannelTable table, UnknownChannels policy)
 {
     private readonly MontageChannel[] _rows = [.. table.Trained];
-    private readonly SmallCache<Route[]> _routes = new();
+    private readonly SmallCache<string, Route[]> _routes = new();
 
     private bool IsBipolar => _rows.All(row => row.Reference is not null);
 

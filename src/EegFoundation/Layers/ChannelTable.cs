@@ -17,7 +17,7 @@ public sealed class ChannelTable : nn.Module<Montage, Tensor>
     private readonly Dictionary<string, int> _trainedRows;
     private readonly (int Row, MontageChannel Channel)[] _placed;
     private readonly double _temperature;
-    private readonly SmallCache<float[]> _shares = new();
+    private readonly SmallCache<string, float[]> _shares = new();
 
     /// <summary>Creates the table with weights drawn from libtorch's global generator.</summary>
     /// <param name="channels">The name of each row, such as <c>CZ</c> or <c>FP1-F7</c>, in any case.</param>

@@ -49,4 +49,7 @@ public sealed record TrainingSummary
 
     /// <summary>The time that this call trained for.</summary>
     public TimeSpan Elapsed { get; internal init; }
+
+    /// <summary>The part of that time in which no batch was ready.</summary>
+    public TimeSpan WaitedForData { get; internal init; }
 }

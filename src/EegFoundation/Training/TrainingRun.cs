@@ -19,6 +19,7 @@ internal sealed class TrainingRun
     private readonly int _stepsPerEpoch;
     private readonly int[] _boundaries;
     private readonly Stopwatch _clock = new();
+    private readonly Stopwatch _waiting = new();
     private RunState _state = new();
     private RunFolder? _folder;
     private int _stepsThisCall;
@@ -111,6 +112,7 @@ internal sealed class TrainingRun
             SkippedSteps = _state.SkippedSteps,
             BestValidationScore = _state.BestScore,
             Elapsed = _clock.Elapsed,
+            WaitedForData = _waiting.Elapsed,
         };
     }
 
@@ -123,7 +125,7 @@ internal sealed class TrainingRun
             .Read((long)_state.Step * perStep, (long)(end - _state.Step) * perStep)
             .Chunk(perStep)
             .GetEnumerator();
-        while (!(_state.EpochsSinceBest >= _options.Patience) && batches.MoveNext())
+        while (!(_state.EpochsSinceBest >= _options.Patience) && WaitFor(batches))
         {
             double rate = Schedule.LearningRate(_state.Step - first, end - first, _options);
             double progress = (double)(_state.Step - first) / (end - first);
@@ -144,6 +146,14 @@ internal sealed class TrainingRun
 
         if (_state.BestScore is not null)
             stage.RestoreBest();
+    }
+
+    private bool WaitFor(IEnumerator<WindowBatch[]> batches)
+    {
+        _waiting.Start();
+        bool more = batches.MoveNext();
+        _waiting.Stop();
+        return more;
     }
 
     private void CountSkipped(double loss, WindowBatch[] batches)

@@ -1,4 +1,7 @@
 using System.Buffers.Binary;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace EegFoundation.Signals.Formats.Binary;
 
@@ -51,13 +54,19 @@ internal readonly record struct SampleCoding(SampleType Type, double Gain = 1, d
         (Math.Min(Calibrate(digitalMin), Calibrate(digitalMax)), Math.Max(Calibrate(digitalMin), Calibrate(digitalMax)));
 
     /// <summary>Decodes one value from every <paramref name="stride"/> bytes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Decode(ReadOnlySpan<byte> bytes, int stride, Span<float> values)
     {
         // The commonest codings get loops without a branch.
         if (this is { Type: SampleType.Int16, BigEndian: false })
         {
-            for (int i = 0; i < values.Length; i++)
+            for (int i = stride == sizeof(short) ? DecodeVectors(bytes, values) : 0; i < values.Length; i++)
                 values[i] = Calibrate(BinaryPrimitives.ReadInt16LittleEndian(bytes[(i * stride)..]));
+        }
+        else if (this is { Type: SampleType.Int24, BigEndian: false })
+        {
+            for (int i = 0, at = 0; i < values.Length; i++, at += stride)
+                values[i] = Calibrate(BinaryPrimitives.ReadUInt16LittleEndian(bytes[at..]) | ((sbyte)bytes[at + 2] << 16));
         }
         else if (this is { Type: SampleType.Float32, BigEndian: false })
         {
@@ -90,6 +99,28 @@ internal readonly record struct SampleCoding(SampleType Type, double Gain = 1, d
             _ => bits,
         };
     }
+
+    /// <summary>Decodes the 16-bit values that fill whole vectors, and tells how many those are.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int DecodeVectors(ReadOnlySpan<byte> bytes, Span<float> values)
+    {
+        var stored = MemoryMarshal.Cast<byte, Vector<short>>(bytes[..(values.Length * sizeof(short))]);
+        var decoded = MemoryMarshal.Cast<float, Vector<float>>(values);
+        for (int i = 0; i < stored.Length; i++)
+        {
+            decoded[2 * i] = Calibrate(Vector.ConvertToSingle(Vector.WidenLower(stored[i])));
+            decoded[2 * i + 1] = Calibrate(Vector.ConvertToSingle(Vector.WidenUpper(stored[i])));
+        }
+
+        return stored.Length * Vector<short>.Count;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector<float> Calibrate(Vector<float> stored) =>
+        Vector.Narrow(
+            Vector.WidenLower(stored) * Gain + new Vector<double>(Offset),
+            Vector.WidenUpper(stored) * Gain + new Vector<double>(Offset)
+        );
 
     private float Calibrate(double stored) => (float)(stored * Gain + Offset);
 }

@@ -1,0 +1,27 @@
+using System.Globalization;
+using EegFoundation.Runtime;
+
+namespace EegFoundation.Benchmarks.Speed;
+
+/// <summary>Our side of tests/benchmarks/speed.py.</summary>
+internal static class SpeedCases
+{
+    public static Measurement Run(string[] arguments) =>
+        arguments switch
+        {
+            ["recipe", var edf] => SignalCases.InMemoryRecipe(edf),
+            ["windows", var shard] => SignalCases.RandomWindows(shard),
+            ["start", var shards] => SignalCases.FirstBatch(shards),
+            ["infomax", var array, var iterations] => SignalCases.Infomax(array, Whole(iterations)),
+            ["step", var channels, var seconds, var batch, var precision] =>
+                ModelCases.Step(Whole(channels), Whole(seconds), Whole(batch), Enum.Parse<Precision>(precision, ignoreCase: true)),
+            ["pretrain", var model] => ModelCases.Pretraining(model),
+            ["window", var precision] => ModelCases.OneWindow(Enum.Parse<Precision>(precision, ignoreCase: true)),
+            ["morlet"] => ModelCases.Morlet(),
+            ["stream", var model] => ModelCases.Stream(model),
+            ["hardware"] => ModelCases.Hardware(),
+            _ => throw new ArgumentException($"There is no speed case \"{string.Join(' ', arguments)}\"."),
+        };
+
+    private static int Whole(string text) => int.Parse(text, CultureInfo.InvariantCulture);
+}
