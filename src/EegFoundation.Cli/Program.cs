@@ -16,6 +16,9 @@ internal static class Program
 
     public static int Main(string[] args)
     {
+        if (args is ["prepare", ..])
+            StartupProfile.Use(args[0]);
+
         // Numbers are read and printed alike in every locale.
         CultureInfo.CurrentCulture = CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
         if (args is ["pretrain" or "finetune" or "evaluate" or "segment" or "demo", ..])

@@ -15,6 +15,7 @@ from pathlib import Path
 import inputs
 
 ROOT = Path(__file__).resolve().parents[2]
+CORES = os.cpu_count() or 1
 MODELS = ["hear-tiny", "eeg-x", "bendr-gnn-cluster", "unieeg", "eegpt"]
 
 # What the eegfm tool tells glibc when it trains. The peers get it too.
@@ -52,6 +53,10 @@ class Contestant:
     def median(self) -> float:
         return statistics.median(self.seconds)
 
+    @property
+    def setting(self) -> str:
+        return " ".join([str(self.command[-1]), *(f"{name}={value}" for name, value in self.environment.items() if name.startswith("OMP_"))])
+
     def __str__(self) -> str:
         notes = "".join(f", {name} {value:.4g}" for name, value in self.notes.items())
         return f"{self.median * 1000:.4g} ms, {statistics.median(self.megabytes):.0f} MB{notes}"
@@ -66,9 +71,12 @@ class Suite:
     def ours(self, *arguments: object) -> Contestant:
         return Contestant([*self.cases, *arguments], KEEP_FREED_MEMORY)
 
-    def peer(self, *arguments: object, output: Path | None = None) -> Contestant:
-        environment = {"OMP_WAIT_POLICY": "passive", "OMP_NUM_THREADS": str(os.cpu_count())} | ({} if output else KEEP_FREED_MEMORY)
+    def peer(self, *arguments: object, output: Path | None = None, threads: int = CORES, waiting: str = "passive") -> Contestant:
+        environment = {"OMP_NUM_THREADS": str(threads), "OMP_WAIT_POLICY": waiting} | ({} if output else KEEP_FREED_MEMORY)
         return Contestant([sys.executable, "-B", ROOT / "tests/benchmarks/peers/run.py", *arguments], environment, output)
+
+    def threaded_peers(self, *arguments: object) -> list[Contestant]:
+        return [self.peer(*arguments), self.peer(*arguments, waiting="active"), self.peer(*arguments, threads=1)]
 
     def preparing(self, source: Path) -> Contestant:
         return Contestant([*self.tool, "prepare", source, "--out", self.work / "scratch"], output=self.work / "scratch")
@@ -88,7 +96,7 @@ class Suite:
                 contestant.run()
         best = min(peers, key=lambda peer: peer.median, default=None)
         for name, own in ours.items():
-            against = f" | peer {best} ({best.command[-1]}) | {best.median / own.median:.2f}×" if best else ""
+            against = f" | peer {best} ({best.setting}) | {best.median / own.median:.2f}×" if best else ""
             print(f"{name}: {own}{against}", flush=True)
 
     def recipe(self) -> None:
@@ -113,7 +121,7 @@ class Suite:
     def step(self) -> None:
         for channels, batch in ((64, 16), (19, 32)):
             self.compare({f"step of {batch} × {channels} channels, {precision}": self.ours("step", channels, 4, batch, precision)
-                          for precision in ("bf16", "fp32")}, self.peer("step", channels, batch))
+                          for precision in ("bf16", "fp32")}, *self.threaded_peers("step", channels, batch))
 
     def dense(self) -> None:
         self.compare({f"step of {batch} × 256 channels × 10 s, {precision}": self.ours("step", 256, 10, batch, precision)
@@ -124,14 +132,14 @@ class Suite:
 
     def infomax(self) -> None:
         sources = inputs.mixed_sources(self.work / "sources.npy")
-        self.compare({"infomax": self.ours("infomax", sources, 20)}, self.peer("infomax", sources, 20))
+        self.compare({"infomax": self.ours("infomax", sources, 20)}, *self.threaded_peers("infomax", sources, 20))
 
     def morlet(self) -> None:
         self.compare({"morlet": self.ours("morlet")}, *(self.peer("morlet", jobs) for jobs in (1, 2)))
 
     def window(self) -> None:
         self.compare({f"one window, {precision}": self.ours("window", precision) for precision in ("fp32", "bf16")},
-                     *(self.peer("window", mode) for mode in ("eager", "traced")))
+                     *self.threaded_peers("window", "traced"), self.peer("window", "eager", waiting="active"))
 
     def stream(self) -> None:
         self.compare({f"a streamed second, {model}": self.ours("stream", model) for model in ("eegpt", "eegnet")})
@@ -156,7 +164,7 @@ def main() -> None:
     arguments.work.mkdir(parents=True, exist_ok=True)
     if "openblas" not in Path("/proc/self/maps").read_text():
         sys.exit("NumPy does not use OpenBLAS, so the peers would not be at their best. Install libopenblas0-openmp.")
-    print(f"{os.cpu_count()} cores; " + ", ".join(f"{name} {import_module(name).__version__}" for name in ("mne", "h5py", "torch", "numpy", "scipy")))
+    print(f"{CORES} cores; " + ", ".join(f"{name} {import_module(name).__version__}" for name in ("mne", "h5py", "torch", "numpy", "scipy")))
     suite = Suite(arguments.work.resolve(), arguments.rounds, arguments.built or "Release")
     for part in parts:
         if part.__name__ in arguments.only:

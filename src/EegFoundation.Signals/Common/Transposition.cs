@@ -8,7 +8,8 @@ namespace EegFoundation.Signals;
 /// <summary>Turns frames, [sample, channel], into rows, [channel, sample], and back.</summary>
 internal static class Transposition
 {
-    private const int Side = 8;
+    private const int Rows = 8;
+    private const int Columns = 4;
 
     /// <summary>From [rows, columns] to [columns, rows].</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -16,7 +17,7 @@ internal static class Transposition
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(destination.Length, source.Length);
         int rows = source.Length / columns;
-        if (!Avx.IsSupported || rows < Side || columns < Side)
+        if (!Avx.IsSupported || rows < Rows || columns < Columns)
         {
             for (int column = 0; column < columns; column++)
             {
@@ -28,29 +29,25 @@ internal static class Transposition
             return;
         }
 
-        // Writing in order matters more than reading in order. The last tile of each axis is moved back to fit.
-        const int Band = 128;
-        for (int band = 0; band < columns; band += Band)
+        // Long runs of writes matter more than reading in order. The last tile of each axis is moved back to fit.
+        const int Band = 1024;
+        ref float from = ref MemoryMarshal.GetReference(source);
+        ref float to = ref MemoryMarshal.GetReference(destination);
+        for (int top = 0; top < rows; top += Band)
         {
-            for (int top = 0; top < rows; top += Band)
+            for (int column = 0, end = Math.Min(top + Band, rows); column < columns; column += Columns)
             {
-                for (int column = band; column < Math.Min(band + Band, columns); column += Side)
+                for (int row = top, c = Math.Min(column, columns - Columns); row < end; row += Rows)
                 {
-                    for (int row = top; row < Math.Min(top + Band, rows); row += Side)
-                    {
-                        int r = Math.Min(row, rows - Side), c = Math.Min(column, columns - Side);
-                        ref float from = ref Unsafe.Add(ref MemoryMarshal.GetReference(source), r * columns + c);
-                        Half(ref from, (nuint)columns, ref destination[c * rows + r], (nuint)rows);
-                        Half(ref Unsafe.Add(ref from, 4), (nuint)columns, ref destination[(c + 4) * rows + r], (nuint)rows);
-                    }
+                    int r = Math.Min(row, rows - Rows);
+                    Tile(ref Unsafe.Add(ref from, r * columns + c), (nuint)columns, ref Unsafe.Add(ref to, c * rows + r), (nuint)rows);
                 }
             }
         }
     }
 
-    /// <summary>Four columns of eight rows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Half(ref float source, nuint step, ref float destination, nuint destinationStep)
+    private static void Tile(ref float source, nuint step, ref float destination, nuint destinationStep)
     {
         var (a, b) = (Pair(ref source, 0, step), Pair(ref source, step, step));
         var (c, d) = (Pair(ref source, 2 * step, step), Pair(ref source, 3 * step, step));

@@ -9,10 +9,12 @@ namespace EegFoundation.Signals.Datasets;
 public sealed class BatchLoader
 {
     private const int BatchesAhead = 3;
+    private const int MostSpareArrays = 8;
 
     private readonly IReadOnlyList<Window> _windows;
     private readonly LoaderOptions _options;
     private readonly (int[] Members, int Batches)[] _layouts;
+    private readonly List<float[]> _spare = [];
 
     /// <summary>Plans the batches of at least one window.</summary>
     public BatchLoader(IReadOnlyList<Window> windows, LoaderOptions? options = null)
@@ -83,6 +85,30 @@ public sealed class BatchLoader
         }
     }
 
+    /// <summary>Hands back a batch that is no longer needed, whose samples a later one may overwrite. New memory costs more than reading does.</summary>
+    public void Recycle(WindowBatch batch)
+    {
+        lock (_spare)
+        {
+            if (batch.IsRecycled)
+                return;
+            batch.IsRecycled = true;
+            _spare.AddRange(batch.CleanedSamples is { } cleaned ? [batch.Samples, cleaned] : [batch.Samples]);
+            _spare.RemoveRange(0, Math.Max(0, _spare.Count - MostSpareArrays));
+        }
+    }
+
+    private float[] TakeArray(int length)
+    {
+        lock (_spare)
+        {
+            if (_spare.FindLast(array => array.Length == length) is not { } spare)
+                return GC.AllocateUninitializedArray<float>(length);
+            _spare.Remove(spare);
+            return spare;
+        }
+    }
+
     /// <summary>
     /// Runs on the consumer's thread. Large arrays start garbage collections, and one that starts in the background can free
     /// an argument of the TorchSharp call that the consumer is in.
@@ -95,7 +121,7 @@ public sealed class BatchLoader
             var (epoch, place) = Math.DivRem(number, BatchesPerEpoch);
             if (plan is null || place == 0)
                 plan = Plan(epoch);
-            yield return new(plan[place], [.. plan[place].Select(index => Jittered(index, epoch))], _options.ReadCleaned);
+            yield return new(plan[place], [.. plan[place].Select(index => Jittered(index, epoch))], _options.ReadCleaned, TakeArray);
         }
     }
 

@@ -6,12 +6,12 @@ namespace EegFoundation.Signals.Datasets;
 /// <summary>Windows of one montage and length, as plain arrays that belong to the receiver.</summary>
 public sealed class WindowBatch
 {
-    internal WindowBatch(int[] indices, Window[] windows, bool withCleaned)
+    internal WindowBatch(int[] indices, Window[] windows, bool withCleaned, Func<int, float[]> allocate)
     {
         (Indices, Windows) = (indices, windows);
         Mask = new bool[windows.Length * Montage.Count];
-        Samples = GC.AllocateUninitializedArray<float>(checked(Mask.Length * windows[0].SampleCount));
-        CleanedSamples = withCleaned ? GC.AllocateUninitializedArray<float>(Samples.Length) : null;
+        Samples = allocate(checked(Mask.Length * windows[0].SampleCount));
+        CleanedSamples = withCleaned ? allocate(Samples.Length) : null;
     }
 
     /// <summary>Each window's place in the list that the loader was given.</summary>
@@ -31,4 +31,6 @@ public sealed class WindowBatch
 
     /// <summary>[window, channel]: true where the channel is sound throughout the window.</summary>
     public bool[] Mask { get; }
+
+    internal bool IsRecycled { get; set; }
 }

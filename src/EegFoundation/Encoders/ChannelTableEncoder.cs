@@ -27,7 +27,7 @@ internal abstract class ChannelTableEncoder : EegEncoder
     public EegBatch Adapt(EegBatch batch) => _adapter.Adapt(batch);
 
     /// <summary>Encodes an adapted batch.</summary>
-    protected abstract EncoderOutput Encode(EegBatch batch);
+    public abstract EncoderOutput Encode(EegBatch batch);
 
     protected int CountChannels(int recorded) => _adapter.CountChannels(recorded);
 }

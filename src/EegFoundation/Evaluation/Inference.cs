@@ -39,6 +39,7 @@ internal static class Inference
             using var noGradient = no_grad();
             foreach (var (index, row) in batch.Indices.Zip(read(encoder.call(EegBatch.From(batch, backend))).ToRows()))
                 rows[index] = Finite(row, windows[index]);
+            loader.Recycle(batch);
         }
 
         return rows;

@@ -63,12 +63,9 @@ internal sealed class Attention : nn.Module<Tensor, ScoreOffsets, Tensor>
         if (offsets.Rotation is { } rotation)
             (query, key) = (Rotate(query, rotation), Rotate(key, rotation));
 
-        // The fused kernel takes only one offset, which would copy the bias per example, and on the CPU it is slow to learn a bias.
-        var mixed =
-            _linear ? MixLinearly(query, key, value, offsets.Padding)
-            : offsets.Bias is null || (tokens.device_type == DeviceType.CUDA && offsets.Padding is null)
-                ? nn.functional.scaled_dot_product_attention(query, key, value, offsets.Bias ?? offsets.Padding)
-            : Weights(query, key, offsets).matmul(value);
+        var mixed = _linear
+            ? MixLinearly(query, key, value, offsets.Padding)
+            : Kernels.Attention(query, key, value, offsets.Bias, offsets.Padding);
         return _output.call(mixed.transpose(1, 2).flatten(2)).MoveToOuterDisposeScope();
     }
 
@@ -77,17 +74,7 @@ internal sealed class Attention : nn.Module<Tensor, ScoreOffsets, Tensor>
     {
         using var scope = NewDisposeScope();
         var (query, key, _) = Project(tokens, context: null);
-        return Weights(query, key, offsets).MoveToOuterDisposeScope();
-    }
-
-    private static Tensor Weights(Tensor query, Tensor key, ScoreOffsets offsets)
-    {
-        var scores = query.Times(1 / Math.Sqrt(query.shape[^1])).matmul(key.transpose(-2, -1));
-        if (offsets.Bias is not null)
-            scores.add_(offsets.Bias, Held(1));
-        if (offsets.Padding is not null)
-            scores.add_(offsets.Padding, Held(1));
-        return scores.softmax(-1);
+        return Kernels.AttentionWeights(query, key, offsets.Bias, offsets.Padding).MoveToOuterDisposeScope();
     }
 
     private static Tensor MixLinearly(Tensor query, Tensor key, Tensor value, Tensor? padding)

@@ -14,6 +14,7 @@ public sealed class CoordinateEmbedding : nn.Module<Montage, Tensor>
     [ComponentName(Name = "mlp")]
     private readonly Mlp _mlp;
     private readonly BipolarRule _rule;
+    private readonly InferenceCache<Montage> _cache = new();
 
     /// <summary>Creates the embedding with random weights.</summary>
     public CoordinateEmbedding(int width, BipolarRule rule = BipolarRule.BothElectrodes)
@@ -28,8 +29,13 @@ public sealed class CoordinateEmbedding : nn.Module<Montage, Tensor>
     public override Tensor forward(Montage input)
     {
         using var scope = NewDisposeScope();
-        var (first, second) = MontageTensors.Positions(input, _rule, parameters().First().device);
+        return _cache.Get(input, parameters(), () => Embed(input)).MoveToOuterDisposeScope();
+    }
+
+    private Tensor Embed(Montage montage)
+    {
+        var (first, second) = MontageTensors.Positions(montage, _rule, parameters().First().device);
         var embedded = _mlp.call(stack([first.Plus(second).Times(0.5), first, second])).unbind(0);
-        return embedded[0].Plus(embedded[1].Minus(embedded[2])).MoveToOuterDisposeScope();
+        return embedded[0].Plus(embedded[1].Minus(embedded[2]));
     }
 }

@@ -23,7 +23,7 @@ internal sealed class Dense : nn.Module<Tensor, Tensor>
     public override Tensor forward(Tensor input)
     {
         using var scope = NewDisposeScope();
-        return nn.functional.linear(input, _weight.Like(input), _bias?.Like(input)).MoveToOuterDisposeScope();
+        return Kernels.Linear(input, _weight.Like(input), _bias?.Like(input)).MoveToOuterDisposeScope();
     }
 
     /// <summary>A layer that keeps the size of its input.</summary>
@@ -33,8 +33,8 @@ internal sealed class Dense : nn.Module<Tensor, Tensor>
     public Tensor Outputs(Tensor input, long first, long count)
     {
         using var scope = NewDisposeScope();
-        return nn
-            .functional.linear(input, _weight.narrow(0, first, count).Like(input), _bias?.narrow(0, first, count).Like(input))
+        return Kernels
+            .Linear(input, _weight.narrow(0, first, count).Like(input), _bias?.narrow(0, first, count).Like(input))
             .MoveToOuterDisposeScope();
     }
 }

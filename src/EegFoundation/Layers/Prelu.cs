@@ -1,3 +1,4 @@
+using EegFoundation.Runtime;
 using TorchSharp.Utils;
 
 namespace EegFoundation.Layers;
@@ -11,5 +12,10 @@ internal sealed class Prelu : nn.Module<Tensor, Tensor>
     public Prelu()
         : base(nameof(Prelu)) => RegisterComponents();
 
-    public override Tensor forward(Tensor input) => input.prelu(_slope);
+    /// <summary>Written out, because the gradient of libtorch's own is not vectorised.</summary>
+    public override Tensor forward(Tensor input)
+    {
+        using var scope = NewDisposeScope();
+        return input.addcmul(input.neg().relu_(), _slope.neg().Plus(1), Held(1)).MoveToOuterDisposeScope();
+    }
 }

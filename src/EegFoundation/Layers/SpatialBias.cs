@@ -15,6 +15,7 @@ public sealed class SpatialBias : nn.Module<Montage, Tensor>
     [ComponentName(Name = "mlp")]
     private readonly Mlp _mlp;
     private readonly BipolarRule _rule;
+    private readonly InferenceCache<Montage> _cache = new();
 
     /// <summary>Creates the bias with random weights.</summary>
     public SpatialBias(int heads, BipolarRule rule = BipolarRule.BothElectrodes)
@@ -28,8 +29,13 @@ public sealed class SpatialBias : nn.Module<Montage, Tensor>
     public override Tensor forward(Montage input)
     {
         using var scope = NewDisposeScope();
-        var (first, second) = MontageTensors.Positions(input, _rule, parameters().First().device);
+        return _cache.Get(input, parameters(), () => Score(input)).MoveToOuterDisposeScope();
+    }
+
+    private Tensor Score(Montage montage)
+    {
+        var (first, second) = MontageTensors.Positions(montage, _rule, parameters().First().device);
         var centres = first.Plus(second).Times(0.5);
-        return _mlp.call(centres.unsqueeze(1).Minus(centres.unsqueeze(0))).permute(2, 0, 1).MoveToOuterDisposeScope();
+        return _mlp.call(centres.unsqueeze(1).Minus(centres.unsqueeze(0))).permute(2, 0, 1);
     }
 }

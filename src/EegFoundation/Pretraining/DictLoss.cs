@@ -98,13 +98,15 @@ public sealed class DictLoss : nn.Module<Tensor, Tensor, Tensor>
             var responses = flat.matmul(some.detach()).unflatten(1, kernels.shape[0], -1);
             var highest = responses.clone().eq_(responses.amax([2], keepdim: true));
             var lowest = responses.eq_(responses.amin([2], keepdim: true));
-            return stack(new[] { highest, lowest }.Select(won => won.flatten(1, 2).bmm(some.transpose(1, 2))), dim: 1)
+            return stack(new[] { highest, lowest }.Select(won => some.bmm(won.flatten(1, 2).transpose(1, 2))), dim: 1)
                 .MoveToOuterDisposeScope();
         }
 
         long chunk =
             rows.device_type == DeviceType.CPU ? Math.Max(1, ResponsesPerChunk / (flat.shape[0] * samples)) : rows.shape[0];
+
+        // [signal, highest or lowest, tap, kernel]. With the taps last, MKL would take a path that is several times slower.
         var sums = cat([.. patches.split(chunk).Select(SumsOfWonPatches)]);
-        return (sums * flat).sum(3).flatten(1).Times((double)kernels.shape[1] / samples).MoveToOuterDisposeScope();
+        return (sums * flat.t().contiguous()).sum(2).flatten(1).Times((double)kernels.shape[1] / samples).MoveToOuterDisposeScope();
     }
 }

@@ -19,6 +19,20 @@ internal static class Convolutions
             .MoveToOuterDisposeScope();
     }
 
+    /// <summary>
+    /// A linear layer as a 1 × 1 convolution, which libtorch hands to oneDNN and not to MKL. With the features last nothing is padded.
+    /// The dilation has no effect on one tap, but without it a single thread would go to MKL after all.
+    /// </summary>
+    public static Tensor Pointwise(Tensor input, Tensor weight, Tensor? bias)
+    {
+        using var scope = NewDisposeScope();
+        var image = input.contiguous().view(1, 1, -1, weight.shape[1]).permute(0, 3, 1, 2);
+        return nn.functional.conv2d(image, weight.unsqueeze(2).unsqueeze(3), bias, [1, 1], [0, 0], [2, 1])
+            .permute(0, 2, 3, 1)
+            .reshape([.. input.shape[..^1], weight.shape[0]])
+            .MoveToOuterDisposeScope();
+    }
+
     /// <summary>Over [batch, feature, row, column], with a kernel [output, feature of the group, row, column].</summary>
     public static Tensor Convolve(
         this Tensor input,

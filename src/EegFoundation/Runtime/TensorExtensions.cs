@@ -18,9 +18,15 @@ internal static class TensorExtensions
     /// <summary>The mean of the values where a broadcastable mask is true; 0 where it is true nowhere.</summary>
     public static Tensor MeanWhere(this Tensor values, Tensor? mask, long[] axes, bool keepAxes = false)
     {
-        if (mask is null)
-            return values.mean(axes, keepAxes);
         using var scope = NewDisposeScope();
+
+        // The gradient of a sum is a view, where that of a mean is a division of every element.
+        if (mask is null)
+        {
+            var sum = values.sum(axes, keepAxes);
+            return sum.Times((double)sum.numel() / values.numel()).MoveToOuterDisposeScope();
+        }
+
         var weights = mask.to_type(values.dtype);
         return (
             (values * weights).sum(axes, keepAxes) / weights.expand_as(values).sum(axes, keepAxes).clamp_min(Held(1))

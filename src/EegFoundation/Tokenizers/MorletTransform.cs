@@ -89,10 +89,10 @@ public sealed class MorletTransform : nn.Module<Tensor, Tensor>
         return [.. taps.Select(tap => tap / norm)];
     }
 
-    /// <summary>The shortest length that is a power of two times 4, 5, 6 or 7.</summary>
+    /// <summary>The shortest length that is a power of two times 1, 3 or 5. One with a factor 7 takes longer than the next.</summary>
     private static long FastLength(long least)
     {
         long unit = Math.Max(1, (long)BitOperations.RoundUpToPowerOf2((ulong)least) / 8);
-        return (least + unit - 1) / unit * unit;
+        return unit * ((least + unit - 1) / unit is var units and not 7 ? units : 8);
     }
 }

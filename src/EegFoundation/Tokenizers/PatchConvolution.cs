@@ -27,6 +27,7 @@ internal sealed class PatchConvolution : nn.Module<Tensor, Tensor?, Tensor>
     private readonly Parameter _normBias;
     private readonly int _stride;
     private readonly int _groups;
+    private readonly InferenceCache<long> _matrices = new();
 
     public PatchConvolution(int inputFilters, int kernel, int stride, int filters = Filters, int groups = Groups)
         : base(nameof(PatchConvolution))
@@ -49,7 +50,8 @@ internal sealed class PatchConvolution : nn.Module<Tensor, Tensor?, Tensor>
         using var scope = NewDisposeScope();
         long inputSteps = input.shape[2] / _weight.shape[1],
             steps = inputSteps / _stride;
-        var convolved = nn.functional.linear(input, BandedMatrix(inputSteps, steps).Like(input), _bias.repeat(steps).Like(input));
+        var matrix = _matrices.Get(inputSteps, [_weight], () => BandedMatrix(inputSteps, steps));
+        var convolved = Kernels.Linear(input, matrix.Like(input), _bias.repeat(steps).Like(input));
         return nn
             .functional.gelu(Normalise(convolved.to_type(ScalarType.Float32), mask, steps).Like(input))
             .MoveToOuterDisposeScope();
@@ -88,8 +90,8 @@ internal sealed class PatchConvolution : nn.Module<Tensor, Tensor?, Tensor>
                 .expand(batch, steps, _groups, _weight.shape[0] / _groups)
                 .reshape(batch, 1, -1);
 
-        var centred = features.Minus(GroupMean(features));
+        var centred = features.Plus(GroupMean(features).neg());
         var scale = GroupMean(centred.Squared()).Plus(Epsilon).rsqrt() * _normWeight.repeat(steps);
-        return (centred * scale).Plus(_normBias.repeat(steps));
+        return _normBias.repeat(steps).addcmul(centred, scale, Held(1));
     }
 }

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using EegFoundation.Checkpoints;
+using EegFoundation.Runtime;
 using EegFoundation.Signals;
 
 namespace EegFoundation.Training;
@@ -52,6 +53,8 @@ internal sealed class RunFolder : IDisposable
                     .Where(saved => now.GetValueOrDefault(saved.Key) != saved.Value)
                     .Select(saved => $"{saved.Key} was {saved.Value} and is {now.GetValueOrDefault(saved.Key, "absent")}"),
             ];
+            if (differences.Length == 0 && metadata.TryGetValue("kernels", out string? kernels))
+                KernelTuner.Adopt(Json.Read<Dictionary<string, string>>(kernels));
             return differences.Length == 0
                 ? (Json.Read<RunState>(metadata["state"]), tensors)
                 : throw new EegDataException(
@@ -69,7 +72,12 @@ internal sealed class RunFolder : IDisposable
             SafeTensors.Write(
                 stream,
                 tensors,
-                new Dictionary<string, string> { ["settings"] = _settings.ToJsonString(), ["state"] = Json.Write(state) }
+                new Dictionary<string, string>
+                {
+                    ["settings"] = _settings.ToJsonString(),
+                    ["state"] = Json.Write(state),
+                    ["kernels"] = Json.Write(KernelTuner.Choices),
+                }
             )
         );
 

@@ -47,7 +47,7 @@ internal sealed class StageTrainer(TrainingStage stage, TrainingOptions options,
         double norm = Math.Sqrt(gradient.dot(gradient).item<float>());
         bool finite = double.IsFinite(loss) && double.IsFinite(norm);
         if (finite)
-            _optimiser.Step(norm > options.ClipNorm ? gradient.Times(options.ClipNorm.Value / norm) : gradient, learningRate);
+            _optimiser.Step(gradient, norm > options.ClipNorm ? options.ClipNorm.Value / norm : 1, learningRate);
 
         (figures["learning_rate"], figures["gradient_norm"]) = (learningRate, norm);
         foreach (var (name, value) in _objective.AfterStep(applied: finite))

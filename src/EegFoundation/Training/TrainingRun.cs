@@ -131,6 +131,7 @@ internal sealed class TrainingRun
             double progress = (double)(_state.Step - first) / (end - first);
             var (loss, figures) = stage.Step(batches.Current, _state.Step++, rate, progress);
             CountSkipped(loss, batches.Current);
+            Array.ForEach(batches.Current, _loader.Recycle);
             if (stage.HasValidation && ((_state.Step - first) % _stepsPerEpoch == 0 || _state.Step == end))
                 figures["validation_score"] = Validate(stage);
             Report(stage.Name, loss, figures);

@@ -31,7 +31,13 @@ internal static class SignalCases
     {
         const int Batches = 256, BatchSize = 32;
         var loader = new BatchLoader([.. Corpus.Open(shard).Windows(4).Take(27 * BatchSize)], new() { BatchSize = BatchSize, JitterSeconds = 2 });
-        double[] seconds = Measurement.Time(() => _ = loader.Read(0, Batches).Count(), repeats: 3);
+        double[] seconds = Measurement.Time(
+            () =>
+            {
+                foreach (var batch in loader.Read(0, Batches))
+                    loader.Recycle(batch);
+            },
+            repeats: 3);
         return new(seconds.Select(all => all / (Batches * BatchSize)));
     }
 

@@ -54,14 +54,14 @@ def windows(shard: str, layout: str) -> list[float]:
     """Batches of 32 windows from our flat layout, turned to [window, channel, sample] or left as they are stored."""
     import h5py
     samples = h5py.File(shard)["recordings/000000/samples"]
+    batch = np.empty((32, 64, 800), np.float32)
 
     def epoch() -> None:
         for starts in RANDOM.integers(0, len(samples) // 64 - 800, (256, 32)) * 64:
-            batch = np.empty((32, 64, 800), np.float32)
             for row, start in zip(batch, starts):
                 window = samples[start:start + 64 * 800]
                 row[:] = window.reshape(800, 64).T if layout == "turned" else window.reshape(64, 800)
-    return [seconds / (256 * 32) for seconds in timed(epoch, 3)]
+    return [seconds / (256 * 32) for seconds in timed(epoch, 2)]
 
 
 def infomax(sources: str, iterations: str) -> list[float]:
@@ -97,7 +97,7 @@ def step(channels: str, batch: str) -> list[float]:
         torch.nn.functional.cross_entropy(head(encoder(samples, positions).mean(1)), labels).backward()
         torch.nn.utils.clip_grad_norm_(parameters, 3)
         optimiser.step()
-    return timed(train, 5, warm_up=2)
+    return timed(train, 3)
 
 
 def window(mode: str) -> list[float]:
@@ -107,7 +107,7 @@ def window(mode: str) -> list[float]:
     if mode == "traced":
         encoder = torch.jit.freeze(torch.jit.trace(encoder, (samples, positions)))
     with torch.inference_mode():
-        return timed(lambda: encoder(samples, positions).mean(1), 200, warm_up=50)
+        return timed(lambda: encoder(samples, positions).mean(1), 100, warm_up=20)
 
 
 if __name__ == "__main__":

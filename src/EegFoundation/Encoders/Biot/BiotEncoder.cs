@@ -36,7 +36,7 @@ internal sealed class BiotEncoder : ChannelTableEncoder
 
     public override int LayersAbove(string parameterName) => TransformerStack.LayersAbove(parameterName, _options.Layers);
 
-    protected override EncoderOutput Encode(EegBatch batch)
+    public override EncoderOutput Encode(EegBatch batch)
     {
         var samples = batch.SoundSamples();
         if (_options.ScaleByPercentile)

@@ -49,7 +49,7 @@ internal sealed class EegnetEncoder : ChannelTableEncoder
 
     internal override int CountWork(int channels, int samples) => CountChannels(channels) * samples / 128;
 
-    protected override EncoderOutput Encode(EegBatch batch)
+    public override EncoderOutput Encode(EegBatch batch)
     {
         int stride = _options.FirstPooling * _options.SecondPooling;
         Check.That(

@@ -66,7 +66,7 @@ internal sealed class EegptEncoder : ChannelTableEncoder
     internal override int CountWork(int channels, int samples) =>
         CountPatches(samples) * (CountChannels(channels) + _options.SummaryTokens);
 
-    protected override EncoderOutput Encode(EegBatch batch)
+    public override EncoderOutput Encode(EegBatch batch)
     {
         var tokens = Embed(batch);
         return EncoderOutput.PerStep(

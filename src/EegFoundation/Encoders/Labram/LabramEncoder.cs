@@ -54,7 +54,7 @@ internal sealed class LabramEncoder : ChannelTableEncoder
             ? 0
             : TransformerStack.LayersAbove(parameterName, _options.Layers);
 
-    protected override EncoderOutput Encode(EegBatch batch)
+    public override EncoderOutput Encode(EegBatch batch)
     {
         // [batch, channel, patch, width]
         var signal = _patchEncoder.call(batch);

@@ -62,22 +62,15 @@ internal sealed class SignalImages(UniEegOptions options)
     /// <summary>[signal, row, sample] to [signal, row, column]: each column is the mean over its share of the crop, so shrinking does not alias.</summary>
     private Tensor Resize(Tensor rows, Tensor crops)
     {
-        long samples = rows.shape[2];
-        var length = crops.narrow(-1, 1, 1).unsqueeze(-1).Times(1.0 / options.Columns);
-        var starts = (Steps(options.Columns, crops.device) * length).Plus(crops.narrow(-1, 0, 1).unsqueeze(-1));
-        var resized = zeros([rows.shape[0], rows.shape[1], options.Columns], device: rows.device);
-        for (long tap = 0; tap <= (samples - 1) / options.Columns + 1; tap++)
-        {
-            using var scope = NewDisposeScope();
-            var times = starts.floor().Plus(tap);
-            var shares = starts.Plus(length).minimum(times.Plus(1)).Minus(starts.maximum(times)).relu() / length;
-            resized.addcmul_(
-                rows.gather(2, times.clamp_max(Held(samples - 1)).to_type(ScalarType.Int64).expand_as(resized)),
-                shares,
-                Held(1)
-            );
-        }
+        long signals = rows.shape[0], samples = rows.shape[2];
 
-        return resized;
+        // [signal, column, tap]: the samples that a column may overlap, and its share of each.
+        var length = crops.narrow(-1, 1, 1).unsqueeze(-1).Times(1.0 / options.Columns);
+        var starts = (Steps(options.Columns, crops.device).unsqueeze(1) * length).Plus(crops.narrow(-1, 0, 1).unsqueeze(-1));
+        var times = starts.floor().Plus(Steps((samples - 1) / options.Columns + 2, crops.device)).expand(signals, -1, -1);
+        var shares = starts.Plus(length).minimum(times.Plus(1)).Minus(starts.maximum(times)).relu() / length;
+        var weights = zeros([signals, options.Columns, samples], device: rows.device)
+            .scatter_add_(2, times.clamp_max(Held(samples - 1)).to_type(ScalarType.Int64), shares);
+        return rows.bmm(weights.transpose(1, 2));
     }
 }

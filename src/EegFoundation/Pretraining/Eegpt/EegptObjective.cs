@@ -52,7 +52,7 @@ internal sealed class EegptObjective : Objective
         var eeg = _student.Adapt(batch.Eeg);
         Tensor targets;
         using (no_grad())
-            targets = Targets(_teacher.call(batch.Eeg).Tokens);
+            targets = Targets(_teacher.Encode(eeg).Tokens);
 
         // [batch, patch, channel, width]
         var cells = _student.Embed(eeg);
