@@ -4,6 +4,7 @@ using System.Runtime.InteropServices;
 using EegFoundation.Cli.Arguments;
 using EegFoundation.Cli.Commands;
 using EegFoundation.Cli.Output;
+using EegFoundation.Mpi;
 using EegFoundation.Signals;
 
 namespace EegFoundation.Cli;
@@ -13,6 +14,9 @@ internal static class Program
     private const int BadInput = 1;
     private const int BadUsage = 2;
     private const int Interrupted = 130;
+
+    // ENOSPC and EDQUOT on Linux, and ERROR_DISK_FULL on Windows.
+    private static readonly int[] DiskFull = [28, 122, unchecked((int)0x80070070)];
 
     public static int Main(string[] args)
     {
@@ -58,31 +62,52 @@ internal static class Program
         var root = new RootCommand("EEG foundation models for any electrode montage.");
         foreach (var command in commands)
         {
-            command.SetAction(parsed => command.Run(parsed, terminal, cancellation));
+            command.SetAction(parsed => command.SharesWork ? RunOnAllRanks(command, parsed, terminal, cancellation) : command.Run(parsed, terminal, cancellation));
             root.Add(command);
         }
 
         // A label or a file name may begin with @, so that does not mean a response file.
         var result = root.Parse(args, new() { ResponseFileTokenReplacer = null });
+        return Guard(terminal, result.CommandResult.Command as ToolCommand, () =>
+            result.Errors.Count > 0
+                ? throw new UsageException(string.Join('\n', result.Errors.Select(error => error.Message).Distinct()))
+                : result.Invoke(new() { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false })
+        );
+    }
+
+    /// <summary>Only rank 0 reports, but any rank tells of its own failure and then ends the job.</summary>
+    private static int RunOnAllRanks(ToolCommand command, ParseResult parsed, Terminal terminal, CancellationToken cancellation)
+    {
+        // No using statement: after a fault in the program the process must die, not wait for the others.
+        var world = MpiWorld.Join();
+        command.Ranks = world;
+        if (world is { Count: > 1, Rank: 0 })
+            terminal.Note($"Running on {world.Count} ranks");
+        var reports = world.Rank == 0 ? terminal : new(TextWriter.Null, TextWriter.Null);
+        int? finished = null;
+        int exitCode = Guard(terminal, command, () => (finished = command.Run(parsed, reports, cancellation)).Value);
+        if (finished is null && exitCode != Interrupted)
+            world.Abort(exitCode);
+        world.Dispose();
+        return exitCode;
+    }
+
+    /// <summary>Turns what the user can mend into a message and an exit code.</summary>
+    private static int Guard(Terminal terminal, ToolCommand? command, Func<int> run)
+    {
         try
         {
-            return result.Errors.Count > 0
-                ? throw new UsageException(string.Join('\n', result.Errors.Select(error => error.Message).Distinct()))
-                : result.Invoke(
-                    new()
-                    {
-                        Output = terminal.Out,
-                        Error = terminal.Error,
-                        EnableDefaultExceptionHandler = false,
-                    }
-                );
+            return run();
         }
         catch (UsageException error)
         {
-            terminal.Fail(
-                $"{error.Message}\nSee: eegfm {(result.CommandResult.Command is ToolCommand used ? used.Name + " " : "")}--help"
-            );
+            terminal.Fail($"{error.Message}\nSee: eegfm {(command is null ? "" : command.Name + " ")}--help");
             return BadUsage;
+        }
+        catch (IOException error) when (DiskFull.Contains(error.HResult))
+        {
+            terminal.Fail($"{error.Message}\nWhat was saved before is whole. Free some space and repeat the command, with --resume if it trains.");
+            return BadInput;
         }
         catch (OperationCanceledException)
         {

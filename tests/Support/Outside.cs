@@ -5,11 +5,13 @@ namespace EegFoundation.TestSupport;
 
 /// <summary>
 /// What tests need beyond the .NET SDK. Where it is absent they skip and say why; where EEGFM_TEST_REQUIRE names it
-/// ("data", "python"), as in CI, they fail instead.
+/// ("data", "python", "mpi"), as in CI, they fail instead.
 /// </summary>
 internal static class Outside
 {
     private const string Modules = "h5py, mne, numpy, pywt, scipy, sklearn, torch";
+
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(4);
 
     private static readonly string Interpreter = Environment.GetEnvironmentVariable("EEGFM_TEST_PYTHON") ?? "/usr/bin/python3";
 
@@ -49,14 +51,39 @@ internal static class Outside
         params (string Name, string Value)[] environment
     )
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(program, arguments);
         foreach (var (name, value) in environment)
             start.Environment[name] = value;
+        return Run(start);
+    }
+
+    /// <summary>Runs a process to its end, or kills it and its children as soon as a condition holds. One that hangs fails the test.</summary>
+    public static (int ExitCode, string Output, string Error) Run(ProcessStartInfo start, Func<bool>? killWhen = null)
+    {
+        (start.RedirectStandardInput, start.RedirectStandardOutput, start.RedirectStandardError) = (true, true, true);
         using var process = Process.Start(start)!;
-        var error = process.StandardError.ReadToEndAsync();
-        string output = process.StandardOutput.ReadToEnd();
+        var (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+        var clock = Stopwatch.StartNew();
+        while (!process.WaitForExit(milliseconds: 2) && killWhen?.Invoke() != true && clock.Elapsed < Patience) { }
+        process.Kill(entireProcessTree: true);
         process.WaitForExit();
-        return (process.ExitCode, output, error.Result);
+        clock.Elapsed.Should().BeLessThan(Patience, $"{start.FileName} must not hang");
+        return (process.ExitCode, output.Result, error.Result);
+    }
+
+    /// <summary>Runs a .NET program under Debian's openmpi or mpich launcher, on shared memory and loopback only.</summary>
+    public static (int ExitCode, string Output, string Error) Mpi(string flavour, int ranks, string[] program, Func<bool>? killWhen = null)
+    {
+        string launcher = $"/usr/bin/mpirun.{flavour}";
+        Need("mpi", File.Exists(launcher), $"{launcher} is absent; install openmpi-bin and mpich.");
+        string[] local = flavour == "mpich"
+            ? ["-launcher", "fork", "-hosts", "127.0.0.1", "-iface", "lo", "-genv", "UCX_TLS", "self,posix"]
+            :
+            [
+                "--oversubscribe", "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "btl_vader_single_copy_mechanism", "none",
+                "--mca", "oob_tcp_if_include", "lo", .. Environment.IsPrivilegedProcess ? ["--allow-run-as-root"] : Array.Empty<string>(),
+            ];
+        return Run(new(launcher, [.. local, "-n", $"{ranks}", "dotnet", .. program]), killWhen);
     }
 
     private static void Need(string name, bool present, string reason)

@@ -36,6 +36,7 @@ internal sealed class ModelFlags
             throw new Signals.EegDataException($"{folder} is pretrained but has no task. Run eegfm finetune on it first.");
         }
 
+        ModelDisplay.NoteFallback(terminal, backend);
         model.MoveTo(backend);
         return model;
     }

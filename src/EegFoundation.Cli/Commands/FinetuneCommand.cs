@@ -73,12 +73,16 @@ internal sealed class FinetuneCommand : ToolCommand
             .. _training.Options,
         ]);
 
+    public override bool SharesWork => true;
+
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         parsed.ExactlyOne(_checkpoint, _model);
         parsed.Needs(_unfreeze, _task.Segment);
         parsed.AtMostOne(_unfreeze, _probe);
         parsed.Needs(_c, _logistic);
+        if (parsed.GetValue(_logistic) && Ranks.Count > 1)
+            throw new UsageException("--logistic takes no steps that ranks could share. Run it without the launcher.");
         foreach (var other in _training.OfSteps.Append(_probe).Append(_readout).Append(_task.Segment))
             parsed.AtMostOne(_logistic, other);
         string[] sections =
@@ -94,7 +98,7 @@ internal sealed class FinetuneCommand : ToolCommand
             : parsed.GetValue(_probe) ? FineTuningOptions.LinearProbe
             : new FineTuningOptions();
         var options = _training.Apply(parsed, settings, defaults);
-        options = options with { Readout = parsed.GetValue(_readout) ?? options.Readout };
+        options = options with { Readout = parsed.GetValue(_readout) ?? options.Readout, Ranks = Ranks };
 
         var corpus = Corpus.Open(Flags.Paths(parsed.GetRequiredValue(_data)));
         var examples = task.Examples(corpus);
@@ -111,18 +115,19 @@ internal sealed class FinetuneCommand : ToolCommand
             ? ModelFlags.Open(parsed.GetValue(_checkpoint)!, terminal)
             : EegModel.Create(settings?.Apply("model", preset) ?? preset, options.Seed, corpus.Recipe));
         using var tuned = parsed.GetValue(_logistic)
-            ? FitLogistic(start, split, options, parsed.GetValue(_c))
+            ? FitLogistic(start, split, options, terminal, parsed.GetValue(_c))
             : FineTuner.RunAsync(start, split, options, new TrainingDisplay(terminal), cancellation).GetAwaiter().GetResult();
         ModelDisplay.WarnOfChannelUse(terminal, tuned, split.Training.Select(example => example.Window.Recording));
         ModelDisplay.ShowSaved(terminal, tuned, options.OutputFolder!);
-        if (split.Test is { } test)
+        if (split.Test is { } test && Ranks.Rank == 0)
             ScoreDisplay.Show(terminal, task, tuned.Evaluate(test), asJson: false);
         return 0;
     }
 
-    private static EegModel FitLogistic(EegModel start, DataSplit split, FineTuningOptions options, double? c)
+    private static EegModel FitLogistic(EegModel start, DataSplit split, FineTuningOptions options, Terminal terminal, double? c)
     {
         start.MoveTo(Backend.Select(options.Device, options.Precision == Precision.Auto ? Precision.Fp32 : options.Precision));
+        ModelDisplay.NoteFallback(terminal, start.Backend);
         var fitted = c is null ? LogisticProbe.Fit(start, split.Training) : LogisticProbe.Fit(start, split.Training, c.Value);
         fitted.Save(options.OutputFolder!, options.Overwrite);
         return fitted;

@@ -14,11 +14,12 @@ internal sealed class InspectCommand : ToolCommand
         Description = "A recording, a position file, a BIDS or other folder of recordings, shards or a checkpoint.",
     };
     private readonly Option<bool> _json = Flags.Json();
+    private readonly Option<bool> _verify = new("--verify") { Description = "Read all samples of shards, and check them for damage." };
     private readonly ReadFlags _reading = new();
 
     public InspectCommand()
         : base("inspect", "Describe recordings, positions, shards or a checkpoint.") =>
-        Declare([_path, _json, .. _reading.Options]);
+        Declare([_path, _json, _verify, .. _reading.Options]);
 
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
@@ -26,16 +27,23 @@ internal sealed class InspectCommand : ToolCommand
         bool asJson = parsed.GetValue(_json),
             isFolder = Directory.Exists(path);
         var options = _reading.Reading(parsed);
-        if (File.Exists(Path.Combine(path, "config.json")))
+        bool isCheckpoint = File.Exists(Path.Combine(path, "config.json")),
+            isShards = isFolder ? Directory.EnumerateFiles(path, "*.hdf5").Any() : Path.GetExtension(path) == ".hdf5";
+        if (parsed.GetValue(_verify) && (isCheckpoint || !isShards))
+            throw new UsageException("--verify is for shards. A checkpoint is checked whenever it is opened.");
+        if (isCheckpoint)
         {
             RefuseReading(options, new());
             using var model = EegModel.Load(path);
             ModelDisplay.Show(terminal, model, asJson);
         }
-        else if (isFolder ? Directory.EnumerateFiles(path, "*.hdf5").Any() : Path.GetExtension(path) == ".hdf5")
+        else if (isShards)
         {
             RefuseReading(options, new());
-            CorpusDisplay.Show(terminal, Corpus.Open(path), asJson);
+            var corpus = Corpus.Open(path);
+            if (parsed.GetValue(_verify))
+                corpus.Verify(cancellation);
+            CorpusDisplay.Show(terminal, corpus, asJson);
         }
         else if (isFolder)
         {

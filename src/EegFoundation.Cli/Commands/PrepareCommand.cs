@@ -68,6 +68,8 @@ internal sealed class PrepareCommand : ToolCommand
             .. _channels.Options,
         ]);
 
+    public override bool SharesWork => true;
+
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         parsed.AtMostOne(_dataset, _subject);
@@ -85,6 +87,7 @@ internal sealed class PrepareCommand : ToolCommand
             Reading = _channels.Reading(parsed),
             Dataset = parsed.GetValue(_dataset) is { } dataset ? KnownDataset.Named(dataset) : null,
             SubjectPattern = parsed.GetValue(_subject),
+            Ranks = Ranks,
         };
         string folder = parsed.GetRequiredValue(_out);
         var display = new FileDisplay(terminal);

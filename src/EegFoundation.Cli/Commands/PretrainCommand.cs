@@ -14,6 +14,8 @@ internal sealed class PretrainCommand : ToolCommand
     public PretrainCommand()
         : base("pretrain", "Train a new model on shards, without labels.") => Declare([_model, _data, .. _training.Options]);
 
+    public override bool SharesWork => true;
+
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         parsed.ExactlyOne(_model);
@@ -28,7 +30,7 @@ internal sealed class PretrainCommand : ToolCommand
             parsed,
             settings,
             defaults with { Method = settings?.Apply("pretraining", method) ?? method }
-        );
+        ) with { Ranks = Ranks };
 
         var corpus = Corpus.Open(Flags.Paths(parsed.GetRequiredValue(_data)));
         terminal.Note($"Pretraining on {CorpusDisplay.Summary(corpus)}");

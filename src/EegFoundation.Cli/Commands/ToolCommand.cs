@@ -1,10 +1,16 @@
 using System.CommandLine;
 using EegFoundation.Cli.Output;
+using EegFoundation.Signals;
 
 namespace EegFoundation.Cli.Commands;
 
 internal abstract class ToolCommand(string name, string description) : Command(name, description)
 {
+    /// <summary>Whether the ranks of an MPI launcher share this command's work.</summary>
+    public virtual bool SharesWork => false;
+
+    public ProcessGroup Ranks { get; set; } = ProcessGroup.Alone;
+
     /// <summary>Returns the exit code. Bad input and bad usage are thrown.</summary>
     public abstract int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation);
 

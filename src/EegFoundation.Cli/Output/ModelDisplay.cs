@@ -54,6 +54,12 @@ internal static class ModelDisplay
         }
     }
 
+    public static void NoteFallback(Terminal terminal, Runtime.Backend backend)
+    {
+        if (backend.IsFallback)
+            terminal.Note("No CUDA device is available, so the CPU is used.");
+    }
+
     public static void ShowSaved(Terminal terminal, EegModel model, string folder)
     {
         if (model.Training is not { } summary)

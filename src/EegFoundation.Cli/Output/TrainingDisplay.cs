@@ -19,6 +19,8 @@ internal sealed class TrainingDisplay(Terminal terminal) : IProgress<TrainingPro
     public void Report(TrainingProgress value)
     {
         bool newStage = value.Stage != _stage;
+        if (_stage is null)
+            ModelDisplay.NoteFallback(terminal, value.Backend);
         if (newStage)
         {
             (_stage, _lossSum, _losses) = (value.Stage, 0, 0);

@@ -8,6 +8,8 @@ namespace EegFoundation.Signals;
 /// <summary>The one JSON dialect of shards and checkpoints: snake_case, and strict about what it does not know.</summary>
 internal static class Json
 {
+    private static readonly JsonSerializerOptions Messages = new() { NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals };
+
     public static JsonSerializerOptions Options { get; } =
         new()
         {
@@ -46,6 +48,11 @@ internal static class Json
 
         return given.ToJsonString();
     }
+
+    /// <summary>For a message between ranks, which may hold NaN.</summary>
+    public static byte[] Pack<T>(T value) => JsonSerializer.SerializeToUtf8Bytes(value, Messages);
+
+    public static T Unpack<T>(byte[] bytes) => JsonSerializer.Deserialize<T>(bytes, Messages)!;
 
     public static string Write<T>(T value) => JsonSerializer.Serialize(value, Options);
 

@@ -54,17 +54,34 @@ public sealed class BatchLoader
 
     /// <summary>Reads a run of batches, which are numbered from 0 through all epochs.</summary>
     /// <exception cref="EegDataException">A shard or a raw file can no longer be read.</exception>
-    public IEnumerable<WindowBatch> Read(long firstBatch, long count)
+    public IEnumerable<WindowBatch> Read(long firstBatch, long count) =>
+        Read(firstBatch, count, ProcessGroup.Alone, withPrevious: false).Select(batch => batch.Own!);
+
+    /// <summary>Hands back a batch that is no longer needed, whose samples a later one may overwrite. New memory costs more than reading does.</summary>
+    public void Recycle(WindowBatch batch)
+    {
+        lock (_spare)
+        {
+            if (batch.IsRecycled)
+                return;
+            batch.IsRecycled = true;
+            _spare.AddRange(batch.CleanedSamples is { } cleaned ? [batch.Samples, cleaned] : [batch.Samples]);
+            _spare.RemoveRange(0, Math.Max(0, _spare.Count - MostSpareArrays));
+        }
+    }
+
+    /// <summary>Every rank plans the same batches, and reads its share of each.</summary>
+    internal IEnumerable<SharedBatch> Read(long firstBatch, long count, ProcessGroup ranks, bool withPrevious)
     {
         Check.NotNegative(firstBatch);
-        int lanes = Math.Min(Environment.ProcessorCount, BatchesAhead + 1);
+        int lanes = Math.Min(ranks.Cores, BatchesAhead + 1);
         BatchReader[] readers = [.. Enumerable.Range(0, lanes).Select(_ => new BatchReader())];
         Task[] last = [.. readers.Select(_ => Task.CompletedTask)];
-        var ahead = new Queue<Task<WindowBatch>>();
+        var ahead = new Queue<Task<SharedBatch>>();
         try
         {
             int lane = 0;
-            foreach (var empty in Allocate(firstBatch, count))
+            foreach (var empty in Allocate(firstBatch, count, ranks, withPrevious))
             {
                 var reader = readers[lane = (lane + 1) % lanes];
                 var filled = last[lane].ContinueWith(_ => reader.Fill(empty), TaskScheduler.Default);
@@ -85,19 +102,6 @@ public sealed class BatchLoader
         }
     }
 
-    /// <summary>Hands back a batch that is no longer needed, whose samples a later one may overwrite. New memory costs more than reading does.</summary>
-    public void Recycle(WindowBatch batch)
-    {
-        lock (_spare)
-        {
-            if (batch.IsRecycled)
-                return;
-            batch.IsRecycled = true;
-            _spare.AddRange(batch.CleanedSamples is { } cleaned ? [batch.Samples, cleaned] : [batch.Samples]);
-            _spare.RemoveRange(0, Math.Max(0, _spare.Count - MostSpareArrays));
-        }
-    }
-
     private float[] TakeArray(int length)
     {
         lock (_spare)
@@ -113,7 +117,7 @@ public sealed class BatchLoader
     /// Runs on the consumer's thread. Large arrays start garbage collections, and one that starts in the background can free
     /// an argument of the TorchSharp call that the consumer is in.
     /// </summary>
-    private IEnumerable<WindowBatch> Allocate(long firstBatch, long count)
+    private IEnumerable<SharedBatch> Allocate(long firstBatch, long count, ProcessGroup ranks, bool withPrevious)
     {
         int[][]? plan = null;
         for (long number = firstBatch; number < firstBatch + count; number++)
@@ -121,7 +125,20 @@ public sealed class BatchLoader
             var (epoch, place) = Math.DivRem(number, BatchesPerEpoch);
             if (plan is null || place == 0)
                 plan = Plan(epoch);
-            yield return new(plan[place], [.. plan[place].Select(index => Jittered(index, epoch))], _options.ReadCleaned, TakeArray);
+
+            // Rounded up, so that rank 0 always has a window.
+            int[] whole = plan[place];
+            int Boundary(int rank) => (int)(((long)whole.Length * rank + ranks.Count - 1) / ranks.Count);
+            WindowBatch Empty(int[] indices) =>
+                new(indices, [.. indices.Select(index => Jittered(index, epoch))], _options.ReadCleaned, TakeArray);
+            var (first, end) = (Boundary(ranks.Rank), Boundary(ranks.Rank + 1));
+            bool needsPrevious = withPrevious && end > first && end - first < whole.Length;
+            yield return new(
+                end > first ? Empty(whole[first..end]) : null,
+                first,
+                whole.Length,
+                needsPrevious ? Empty([whole[(first + whole.Length - 1) % whole.Length]]) : null
+            );
         }
     }
 

@@ -10,7 +10,16 @@ internal sealed class BatchReader : IDisposable
 
     private readonly Dictionary<PreparedRecording, IFrameReader> _open = [];
 
-    public WindowBatch Fill(WindowBatch batch)
+    public SharedBatch Fill(SharedBatch batch)
+    {
+        foreach (var part in batch.Parts)
+            Fill(part);
+        return batch;
+    }
+
+    public void Dispose() => CloseAll();
+
+    private void Fill(WindowBatch batch)
     {
         int channels = batch.Montage.Count,
             values = channels * batch.Windows[0].SampleCount;
@@ -23,11 +32,7 @@ internal sealed class BatchReader : IDisposable
             if (batch.CleanedSamples is { } cleaned)
                 Read(window.Recording.Cleaned!, window, sound, cleaned.AsSpan(row * values, values));
         }
-
-        return batch;
     }
-
-    public void Dispose() => CloseAll();
 
     private void Read(PreparedRecording source, Window window, ReadOnlySpan<bool> sound, Span<float> rows)
     {

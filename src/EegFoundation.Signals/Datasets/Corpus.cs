@@ -74,6 +74,14 @@ public sealed class Corpus
         CancellationToken cancellation = default
     ) => new CorpusBuilder(recipe, outputFolder, options ?? new(), progress).Run(paths, cancellation);
 
+    /// <summary>Reads every sample once, which checks shards against their checksums. Otherwise damage is found when it is first read.</summary>
+    /// <exception cref="EegDataException">A shard is damaged.</exception>
+    public void Verify(CancellationToken cancellation = default)
+    {
+        foreach (var signal in Recordings.Concat(Recordings.Select(recording => recording.Cleaned).OfType<PreparedRecording>()))
+            FrameBlocks.Read(signal, new(0, signal.SampleCount), (_, _) => { }, cancellation);
+    }
+
     /// <summary>The windows of all recordings; see <see cref="PreparedRecording.Windows"/>.</summary>
     public IReadOnlyList<Window> Windows(double seconds, double? strideSeconds = null) =>
         [.. Recordings.SelectMany(recording => recording.Windows(seconds, strideSeconds))];

@@ -33,8 +33,12 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
         if (File.Exists(folder))
             throw new EegDataException($"{folder} is a file. Give a folder for the shards.");
 
-        using var exclusive = FolderLock.Take(folder);
+        var ranks = options.Ranks;
+        using var exclusive = ranks.Rank == 0 ? FolderLock.Take(folder) : null;
+        if (ranks.Exchange(files).Any(theirs => !theirs.SequenceEqual(files)))
+            throw new EegDataException("The ranks find different recordings. Give all of them the same paths, on a shared file system.");
         var existing = OpenFolder();
+        ranks.WaitForAll();
         if (existing is not null && !existing.Recipe.IsCompatibleWith(recipe))
         {
             throw new EegDataException(
@@ -44,7 +48,7 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
 
         var byFileName = (existing?.Recordings ?? []).ToLookup(recording => FileNameOf(recording.Source));
 
-        foreach (string[] round in files.Chunk(FilesPerRound))
+        foreach (string[] round in files.Where((_, index) => index % ranks.Count == ranks.Rank).Chunk(FilesPerRound))
         {
             var scanned = new PreparedRecording?[round.Length];
             Workers.Run(round.Length, i => scanned[i] = TryScan(round[i], byFileName[FileNameOf(round[i])]), cancellation);
@@ -54,7 +58,26 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
 
         foreach (var recordings in _waiting.Values)
             Flush(recordings, cancellation);
-        return new(OpenFolder(), [.. _outcomes.OrderBy(outcome => outcome.Path, StringComparer.Ordinal)]);
+        return Finish();
+    }
+
+    /// <summary>Adds the files of the other ranks, whose channels are read from their shards.</summary>
+    private PrepareResult Finish()
+    {
+        var ranks = options.Ranks;
+        var told = ranks.Exchange(_outcomes.Select(o => new ToldOutcome(o.Path, o.Status, o.Error, o.Findings, o.Warnings)).ToArray());
+        var corpus = OpenFolder();
+        var bySource = (corpus?.Recordings ?? []).ToLookup(recording => recording.Source);
+        foreach (var other in told.Where((_, rank) => rank != ranks.Rank).SelectMany(outcomes => outcomes))
+        {
+            var channels = other.Status != FileStatus.Prepared
+                ? null
+                : bySource[other.Path].FirstOrDefault()?.Channels
+                    ?? throw new EegDataException($"{folder} lacks the shards that another rank wrote. Use a folder that all ranks share.");
+            Report(new(other.Path, other.Status) { Error = other.Error, Findings = other.Findings, Warnings = other.Warnings, Channels = channels });
+        }
+
+        return new(corpus, [.. _outcomes.OrderBy(outcome => outcome.Path, StringComparer.Ordinal)]);
     }
 
     private static string FileNameOf(string source) => source[(source.LastIndexOfAny(['/', '\\']) + 1)..];
@@ -138,7 +161,7 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
 
     private void Flush(List<PreparedRecording> recordings, CancellationToken cancellation)
     {
-        while (recordings.Count > 0 && ShardWriter.Write(folder, recordings, (0, 1), cancellation) is { Count: > 0 } unreadable)
+        while (recordings.Count > 0 && ShardWriter.Write(folder, recordings, options.Ranks, cancellation) is { Count: > 0 } unreadable)
         {
             foreach (var (recording, error) in unreadable)
                 Fail(recording.Source, error);
@@ -182,4 +205,6 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
             progress?.Report(outcome);
         }
     }
+
+    private sealed record ToldOutcome(string Path, FileStatus Status, string? Error, IReadOnlyList<string> Findings, IReadOnlyList<string> Warnings);
 }

@@ -32,4 +32,7 @@ public sealed record PrepareOptions
 
     /// <summary>The size at which a layout's next shard is begun. A recording is never split.</summary>
     public long ShardBytes { get; init; } = 1L << 30;
+
+    /// <summary>The processes that divide the files between them. All must see the same folders, and each gets the whole result.</summary>
+    public ProcessGroup Ranks { get; init; } = ProcessGroup.Alone;
 }

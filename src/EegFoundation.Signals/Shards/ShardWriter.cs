@@ -1,4 +1,6 @@
 using System.Globalization;
+using System.Reflection;
+using System.Runtime.ExceptionServices;
 using EegFoundation.Signals.Channels;
 using EegFoundation.Signals.Preprocessing;
 using PureHDF;
@@ -10,21 +12,40 @@ namespace EegFoundation.Signals.Shards;
 internal static class ShardWriter
 {
     /// <summary>
-    /// Writes the next free part of the montage's shards; processes that share the work take the numbers in turn. If some
+    /// Writes the next free part of the montage's shards; ranks take the numbers in turn. If some
     /// recordings cannot be read, nothing is written and they are returned with their errors.
     /// </summary>
     public static IReadOnlyDictionary<PreparedRecording, Exception> Write(
         string folder,
         IReadOnlyList<PreparedRecording> recordings,
-        (int Rank, int Count) share,
+        ProcessGroup ranks,
+        CancellationToken cancellation
+    )
+    {
+        try
+        {
+            return WriteFile(folder, recordings, ranks, cancellation);
+        }
+        catch (TargetInvocationException wrapped) when (wrapped.GetBaseException() is IOException cause)
+        {
+            // PureHDF writes through reflection.
+            ExceptionDispatchInfo.Throw(cause);
+            throw;
+        }
+    }
+
+    private static Dictionary<PreparedRecording, Exception> WriteFile(
+        string folder,
+        IReadOnlyList<PreparedRecording> recordings,
+        ProcessGroup ranks,
         CancellationToken cancellation
     )
     {
         var montage = recordings[0].Montage;
         string recipeJson = Json.Write(recordings[0].Recipe),
             path = Enumerable
-                .Range(0, int.MaxValue / share.Count)
-                .Select(turn => Path.Combine(folder, ShardFormat.FileName(montage.Id, 1 + share.Rank + turn * share.Count)))
+                .Range(0, int.MaxValue / ranks.Count)
+                .Select(turn => Path.Combine(folder, ShardFormat.FileName(montage.Id, 1 + ranks.Rank + turn * ranks.Count)))
                 .First(candidate => !File.Exists(candidate));
 
         // Flat and contiguous: PureHDF writes and reads that many times faster than two dimensions or chunks.

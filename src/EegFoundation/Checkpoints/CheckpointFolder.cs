@@ -3,7 +3,7 @@ using EegFoundation.Signals;
 
 namespace EegFoundation.Checkpoints;
 
-/// <summary>The files of a checkpoint. config.json is renamed into place last, so a folder without it is no checkpoint.</summary>
+/// <summary>The files of a checkpoint. Its weights and its configuration always belong together.</summary>
 internal sealed class CheckpointFolder(string path)
 {
     public string Path => path;
@@ -16,20 +16,41 @@ internal sealed class CheckpointFolder(string path)
 
     public string MetricsFile => System.IO.Path.Combine(path, "metrics.jsonl");
 
+    /// <summary>
+    /// The two files cannot be renamed at once. So the configuration is first stored under the checksum of its weights, where
+    /// <see cref="ReadConfig"/> finds it if the process is killed between them. The caller holds the folder's lock.
+    /// </summary>
     public void Write(CheckpointConfig config, IReadOnlyDictionary<string, Tensor> weights)
     {
         using var weightsFile = new AtomicFile(WeightsFile);
-        using var configFile = new AtomicFile(ConfigFile);
         SafeTensors.Write(weightsFile.Stream, weights);
-        JsonSerializer.Serialize(configFile.Stream, config, Json.Options);
-        configFile.Stream.Flush(flushToDisk: true);
+        weightsFile.Stream.Flush(flushToDisk: true);
+        string pending = PendingFile(SafeTensors.Checksum(weights));
+        AtomicFile.WriteText(pending, Json.Write(config));
         weightsFile.Commit();
-        configFile.Commit();
+        File.Move(pending, ConfigFile, overwrite: true);
+        foreach (string leftover in PendingFiles())
+            File.Delete(leftover);
+    }
+
+    /// <summary>The checksum of the stored weights, or null if they cannot be read.</summary>
+    public string? StoredChecksum()
+    {
+        using var scope = NewDisposeScope();
+        try
+        {
+            return SafeTensors.Checksum(SafeTensors.Read(WeightsFile).Tensors);
+        }
+        catch (EegDataException)
+        {
+            return null;
+        }
     }
 
     public CheckpointConfig ReadConfig()
     {
-        if (!File.Exists(ConfigFile))
+        string file = PendingFiles().Length > 0 && PendingFile(StoredChecksum()) is var pending && File.Exists(pending) ? pending : ConfigFile;
+        if (!File.Exists(file))
         {
             throw new EegDataException(
                 Directory.Exists(path)
@@ -41,7 +62,7 @@ internal sealed class CheckpointFolder(string path)
         try
         {
             // The version is read first: a later format may have keys that this release would call unknown.
-            using var document = JsonDocument.Parse(TextFile.Read(ConfigFile));
+            using var document = JsonDocument.Parse(TextFile.Read(file));
             var root = document.RootElement;
             if (!root.TryGetProperty("format", out var format) || !format.ValueEquals(CheckpointConfig.FormatName))
                 throw new EegDataException($"{ConfigFile} is not that of an EegFoundation checkpoint. Check the path.");
@@ -63,4 +84,8 @@ internal sealed class CheckpointFolder(string path)
 
     public EegDataException Damaged(Exception error) =>
         new($"{ConfigFile} is damaged: {error.Message.TrimEnd('.')}. Restore it as it was saved.", error);
+
+    private string PendingFile(string? checksum) => System.IO.Path.Combine(path, $".config-{checksum}.pending");
+
+    private string[] PendingFiles() => Directory.Exists(path) ? Directory.GetFiles(path, ".config-*.pending") : [];
 }

@@ -1,4 +1,6 @@
 using System.Buffers.Binary;
+using System.IO.Hashing;
+using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using EegFoundation.Signals;
@@ -9,6 +11,7 @@ namespace EegFoundation.Checkpoints;
 internal static class SafeTensors
 {
     private const string MetadataKey = "__metadata__";
+    private const string ChecksumKey = "eegfoundation_crc32";
     private const long LargestHeaderBytes = 100_000_000;
 
     private static readonly (string Name, ScalarType Type, int Bytes)[] Types =
@@ -29,9 +32,9 @@ internal static class SafeTensors
         IReadOnlyDictionary<string, string>? metadata = null
     )
     {
-        var header = new JsonObject();
-        if (metadata is not null)
-            header[MetadataKey] = JsonSerializer.SerializeToNode(metadata);
+        var sealedMetadata = metadata?.ToDictionary() ?? [];
+        sealedMetadata[ChecksumKey] = Checksum(tensors, metadata);
+        var header = new JsonObject { [MetadataKey] = JsonSerializer.SerializeToNode(sealedMetadata) };
         var ordered = tensors.OrderBy(pair => pair.Key, StringComparer.Ordinal).ToArray();
         long offset = 0;
         foreach (var (name, tensor) in ordered)
@@ -49,7 +52,7 @@ internal static class SafeTensors
 
         string json = header.ToJsonString();
         json = json.PadRight((json.Length + 7) / 8 * 8);
-        using var writer = new BinaryWriter(stream, System.Text.Encoding.ASCII, leaveOpen: true);
+        using var writer = new BinaryWriter(stream, Encoding.ASCII, leaveOpen: true);
         writer.Write((long)json.Length);
         writer.Write(json.ToCharArray());
         foreach (var (_, tensor) in ordered.Where(pair => pair.Value.numel() > 0))
@@ -72,10 +75,10 @@ internal static class SafeTensors
             var tensors = header
                 .Where(entry => entry.Key != MetadataKey)
                 .ToDictionary(entry => entry.Key, entry => ReadTensor(file, dataStart, entry.Key, entry.Value));
-            return (
-                tensors,
-                header.TryGetValue(MetadataKey, out var metadata) ? metadata.Deserialize<Dictionary<string, string>>() ?? [] : []
-            );
+            var metadata = header.TryGetValue(MetadataKey, out var stored) ? stored.Deserialize<Dictionary<string, string>>() ?? [] : [];
+            return !metadata.Remove(ChecksumKey, out string? checksum) || checksum == Checksum(tensors, metadata)
+                ? (tensors, metadata)
+                : throw new InvalidDataException("it fails its checksum");
         }
         catch (Exception error)
             when (error
@@ -92,6 +95,22 @@ internal static class SafeTensors
                 error
             );
         }
+    }
+
+    /// <summary>The CRC-32 of each tensor's name and bytes, then of each key and value, both in the order of their names.</summary>
+    public static string Checksum(IReadOnlyDictionary<string, Tensor> tensors, IReadOnlyDictionary<string, string>? metadata = null)
+    {
+        var crc = new Crc32();
+        foreach (var (name, tensor) in tensors.OrderBy(pair => pair.Key, StringComparer.Ordinal))
+        {
+            using var scope = NewDisposeScope();
+            crc.Append(Encoding.UTF8.GetBytes(name));
+            crc.Append(tensor.numel() > 0 ? tensor.detach().cpu().contiguous().bytes : []);
+        }
+
+        foreach (var (key, value) in metadata?.OrderBy(pair => pair.Key, StringComparer.Ordinal).ToArray() ?? [])
+            crc.Append(Encoding.UTF8.GetBytes(key + value));
+        return $"{crc.GetCurrentHashAsUInt32():x8}";
     }
 
     private static Dictionary<string, JsonElement> ReadHeader(Stream file)

@@ -63,7 +63,7 @@ internal sealed class MontageAdapter(ChannelTable table, UnknownChannels policy)
             return batch;
 
         // A masked channel takes no part in an interpolation, so each example may need weights of its own.
-        float[]?[] masks = batch.Mask?.ToRows() ?? new float[]?[1];
+        float[]?[] masks = batch.HostMask?.ToRows() ?? new float[]?[1];
         var (weights, usable) = (new List<float>(), new List<bool>());
         foreach (float[]? sound in masks)
         {
@@ -81,13 +81,17 @@ internal sealed class MontageAdapter(ChannelTable table, UnknownChannels policy)
         }
 
         var device = batch.Samples.device;
+        var mask = usable.Contains(false) ? tensor(usable.ToArray(), [masks.Length, routes.Length]) : null;
         return new(
-            tensor(weights.ToArray(), [masks.Length, routes.Length, batch.Montage.Count], device: device)
+            tensor(weights.ToArray(), [masks.Length, routes.Length, batch.Montage.Count]).SendTo(device)
                 .matmul(batch.SoundSamples()),
             new(routes.Select(route => route.Channel)),
-            usable.Contains(false) ? tensor(usable.ToArray(), [masks.Length, routes.Length], device: device) : null,
+            mask?.SendTo(device),
             batch.ComputeType
-        );
+        )
+        {
+            HostMask = mask,
+        };
     }
 
     private static float[] Unit(Montage montage, int channel, float weight = 1) =>

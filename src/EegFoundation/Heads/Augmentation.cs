@@ -11,34 +11,44 @@ internal readonly record struct Augmentation(double ChannelDropout, double Backg
     // On a sparse montage every channel may be the one that tells.
     private const int FewestChannels = 8;
 
-    public EegBatch Apply(EegBatch batch, Random random)
+    /// <param name="batch">The windows.</param>
+    /// <param name="random">In the same state on every rank.</param>
+    /// <param name="previous">Where the batch is one rank's share, the samples of the window before its first.</param>
+    public EegBatch Apply(EegBatch batch, Random random, Tensor? previous = null)
     {
-        var changed = MixBackground(DropChannels(batch, random), random);
-        return ReferenceEquals(changed, batch)
-            ? batch
-            : new(changed.Samples, changed.Montage, changed.Mask, changed.ComputeType) { Layout = batch.Layout };
+        int[]? kept = KeptChannels(batch.Montage.Count, random);
+        if (kept is null && BackgroundMixing == 0)
+            return batch;
+
+        // The whole batch loses the same channels, which makes the step cheaper where masking would not.
+        var changed = kept is null ? batch : batch.SelectChannels(kept);
+        var samples = changed.Samples;
+        if (BackgroundMixing > 0)
+        {
+            if (previous is not null && kept is not null)
+                previous = new EegBatch(previous, batch.Montage).SelectChannels(kept).Samples;
+            samples = samples.Plus(Background(samples, previous ?? samples.narrow(0, -1, 1), random));
+        }
+
+        return new(samples, changed.Montage, changed.Mask, changed.ComputeType) { Layout = batch.Layout, HostMask = changed.HostMask };
     }
 
-    /// <summary>The whole batch loses the same channels, which makes the step cheaper where masking would not.</summary>
-    private EegBatch DropChannels(EegBatch batch, Random random)
+    /// <summary>Null for all.</summary>
+    private int[]? KeptChannels(int count, Random random)
     {
-        int[] channels = [.. Enumerable.Range(0, batch.Montage.Count)];
-        int kept = Math.Max(FewestChannels, (int)Math.Ceiling(channels.Length * (1 - ChannelDropout)));
-        if (kept >= channels.Length)
-            return batch;
+        int[] channels = [.. Enumerable.Range(0, count)];
+        int kept = Math.Max(FewestChannels, (int)Math.Ceiling(count * (1 - ChannelDropout)));
+        if (kept >= count)
+            return null;
         random.Shuffle(channels);
-        return batch.SelectChannels(channels[..kept]);
+        return channels[..kept];
     }
 
-    /// <summary>Adds each window's neighbour, rotated in time so that its response is out of place and only its background remains.</summary>
-    private EegBatch MixBackground(EegBatch batch, Random random)
+    /// <summary>Each window's neighbour, rotated in time so that its response is out of place and only its background remains.</summary>
+    private Tensor Background(Tensor samples, Tensor beforeFirst, Random random)
     {
-        if (BackgroundMixing == 0)
-            return batch;
-        var samples = batch.Samples;
-        long length = samples.shape[2];
-        var background = samples.roll(1, 0).roll(random.NextInt64(length / 8, length * 7 / 8), 2);
-        var gains = randn([samples.shape[0], 1, 1], device: samples.device).Times(BackgroundMixing);
-        return new(samples.Plus(background * gains), batch.Montage, batch.Mask, batch.ComputeType);
+        long windows = samples.shape[0], length = samples.shape[2];
+        var neighbours = cat([beforeFirst, samples.narrow(0, 0, windows - 1)]).roll(random.NextInt64(length / 8, length * 7 / 8), 2);
+        return neighbours * BatchShare.Draw(windows, rows => randn([rows, 1, 1], device: samples.device)).Times(BackgroundMixing);
     }
 }

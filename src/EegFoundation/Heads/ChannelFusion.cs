@@ -51,7 +51,7 @@ internal sealed class ChannelFusion : TokenReader
             return mean.flatten(1).MoveToOuterDisposeScope();
 
         var ordered = cat([sound is null ? tokens : where(sound, tokens, mean), mean], dim: 1)
-            .index_select(1, tensor(PlacesIn(input), device: tokens.device));
+            .index_select(1, tensor(PlacesIn(input)).SendTo(tokens.device));
         var fused = _fusion.call(
             _plan.Kind == Readout.ChannelConvolution ? ordered.permute(0, 2, 3, 1) : ordered.transpose(1, 2).flatten(2)
         );

@@ -1,6 +1,7 @@
 using EegFoundation.Checkpoints;
 using EegFoundation.Encoders;
 using EegFoundation.Layers;
+using EegFoundation.Runtime;
 using EegFoundation.Signals;
 using TorchSharp.Utils;
 
@@ -44,7 +45,7 @@ public sealed class ClassificationHead : Head
         );
 
         // A plain mean over examples, so that accumulated batches add up to the loss of one large batch.
-        return (losses * tensor(_classWeights, device: predictions.device).index_select(0, classes))
+        return (losses * tensor(_classWeights).SendTo(predictions.device).index_select(0, classes))
             .mean()
             .MoveToOuterDisposeScope();
     }

@@ -1,5 +1,6 @@
 using EegFoundation.Encoders;
 using EegFoundation.Objectives;
+using EegFoundation.Runtime;
 using TorchSharp.Utils;
 
 namespace EegFoundation.Heads;
@@ -34,6 +35,8 @@ internal sealed class SupervisedObjective : Objective
     public override IEnumerable<(string Name, Parameter Parameter)> TrainedParameters =>
         base.TrainedParameters.Where(p => !_frozen || !IsEncoders(p.Name));
 
+    internal override bool NeedsPreviousWindow => _augmentation.BackgroundMixing > 0;
+
     public override void train(bool train = true)
     {
         base.train(train);
@@ -46,8 +49,8 @@ internal sealed class SupervisedObjective : Objective
         using var scope = NewDisposeScope();
         EncoderOutput encoded;
         using (set_grad_enabled(!_frozen))
-            encoded = _encoder.call(_augmentation.Apply(batch.Eeg, new Random(batch.Seed)));
-        var targets = tensor(_targets(batch).SelectMany(row => row).ToArray(), device: encoded.Pooled.device);
+            encoded = _encoder.call(_augmentation.Apply(batch.Eeg, new Random(batch.Seed), batch.Previous));
+        var targets = tensor(_targets(batch).SelectMany(row => row).ToArray()).SendTo(encoded.Pooled.device);
         return new Dictionary<string, Tensor> { ["task"] = _head.Loss(_head.call(encoded), targets).MoveToOuterDisposeScope() };
     }
 

@@ -77,7 +77,6 @@ public sealed class LocationEmbedding : nn.Module<Montage, Tensor>
     private static Tensor Directions(IReadOnlyList<HeadPosition> positions, Device device) =>
         tensor(
             positions.Select(Scalp.DirectionOf).SelectMany(p => new[] { (float)p.X, (float)p.Y, (float)p.Z }).ToArray(),
-            [positions.Count, 3],
-            device: device
-        );
+            [positions.Count, 3]
+        ).SendTo(device);
 }

@@ -1,3 +1,4 @@
+using EegFoundation.Runtime;
 using EegFoundation.Signals.Channels;
 
 namespace EegFoundation.Layers;
@@ -26,9 +27,8 @@ internal static class MontageTensors
                     .SelectMany(p => new[] { p.X, p.Y - Scalp.Centre.Y, p.Z - Scalp.Centre.Z })
                     .Select(metres => (float)(metres / MetresPerUnit))
                     .ToArray(),
-                [montage.Count, 3],
-                device: device
-            );
+                [montage.Count, 3]
+            ).SendTo(device);
         return (
             Table(montage.Select(channel => channel.Electrode.Position)),
             Table(

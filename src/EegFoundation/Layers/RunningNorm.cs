@@ -1,3 +1,4 @@
+using EegFoundation.Runtime;
 using TorchSharp.Utils;
 
 namespace EegFoundation.Layers;
@@ -35,10 +36,39 @@ internal sealed class RunningNorm : nn.Module<Tensor, Tensor>
         // Copies, so that a batch that is not finite, whose step is skipped, leaves the statistics as they were.
         var (mean, variance) = (_mean.clone(), _variance.clone());
         var output = Normalise(input, mean, variance, learns: true);
-        var finite = variance.isfinite();
-        _mean.copy_(where(finite, mean, _mean));
-        _variance.copy_(where(finite, variance, _variance));
+        Keep(mean, variance, variance.isfinite());
         return output.MoveToOuterDisposeScope();
+    }
+
+    /// <summary>
+    /// Over the rows of [row, feature] that a [row, 1] mask keeps; the others must be finite, and become zero. Picking the rows
+    /// out would need their number, which a GPU would have to report to the host.
+    /// </summary>
+    public Tensor OfRows(Tensor rows, Tensor keep)
+    {
+        using var scope = NewDisposeScope();
+        var kept = keep.to_type(rows.dtype);
+        var (mean, variance) = (_mean, _variance);
+        if (training)
+        {
+            var count = kept.sum();
+            var (shares, enough) = (kept.t() / count.clamp_min(Held(1)), count.gt(Held(1)));
+            mean = where(enough, shares.matmul(rows)[0], _mean);
+            variance = where(enough, shares.matmul(rows.Minus(mean).Squared())[0], _variance);
+
+            using var noGradient = no_grad();
+            Tensor Moved(Tensor running, Tensor now) => running.Plus(now.Minus(running).Times(_settings.Momentum));
+            Keep(Moved(_mean, mean), Moved(_variance, variance * count / count.Plus(-1)), enough.logical_and(variance.isfinite()));
+        }
+
+        var scale = _weight * variance.Plus(_settings.Epsilon).rsqrt();
+        return (_bias.Minus(mean * scale).addcmul(rows, scale, Held(1)) * kept).MoveToOuterDisposeScope();
+    }
+
+    private void Keep(Tensor mean, Tensor variance, Tensor sound)
+    {
+        _mean.copy_(where(sound, mean, _mean));
+        _variance.copy_(where(sound, variance, _variance));
     }
 
     private Tensor Normalise(Tensor input, Tensor mean, Tensor variance, bool learns) =>

@@ -61,8 +61,8 @@ internal sealed class TransformerBlock : nn.Module<Tensor, ScoreOffsets, Tensor>
             return tokens.Plus(branch);
 
         // Repeated along the width, so that the product is vectorised.
-        var kept = nn
-            .functional.dropout(ones([branch.shape[0], 1, 1], branch.dtype, branch.device), _design.DropPath)
+        var kept = BatchShare
+            .Draw(branch.shape[0], rows => nn.functional.dropout(ones([rows, 1, 1], branch.dtype, branch.device), _design.DropPath))
             .repeat(1, 1, branch.shape[2]);
         return tokens.Plus(branch * kept);
     }

@@ -115,7 +115,7 @@ public sealed class EegModel : IDisposable
         }
     }
 
-    /// <summary>Writes a checkpoint folder.</summary>
+    /// <summary>Writes a checkpoint folder. Overwriting another model also removes its training state and its log.</summary>
     /// <exception cref="EegDataException">The folder holds a checkpoint, and <paramref name="overwrite"/> is false.</exception>
     public void Save(string folder, bool overwrite = false)
     {
@@ -123,7 +123,12 @@ public sealed class EegModel : IDisposable
         using var exclusive = FolderLock.Take(folder);
         if (!overwrite && (File.Exists(files.ConfigFile) || File.Exists(files.WeightsFile)))
             throw new EegDataException($"{folder} holds a model already. Use another folder, or ask to overwrite it.");
+        bool replaces = File.Exists(files.WeightsFile) && files.StoredChecksum() != SafeTensors.Checksum(NamedTensors());
         Write(folder, IsFinished);
+        if (!replaces)
+            return;
+        File.Delete(files.StateFile);
+        File.Delete(files.MetricsFile);
     }
 
     /// <summary>Moves the weights to a device, and sets the precision of inference.</summary>

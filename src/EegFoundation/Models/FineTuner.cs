@@ -1,3 +1,4 @@
+using EegFoundation.Checkpoints;
 using EegFoundation.Heads;
 using EegFoundation.Objectives;
 using EegFoundation.Segmentation;
@@ -79,6 +80,7 @@ public static class FineTuner
             ];
         var settings = new Dictionary<string, object?>
         {
+            ["start"] = SafeTensors.Checksum(start.NamedTensors()),
             ["classes"] = task.Classes,
             ["segmentation"] = task.Segmentation is null ? null : task.Definition,
             ["labels"] = RunSettings.Fingerprint(seen.Select(example => FormattableString.Invariant($"{example.Target}"))),

@@ -36,7 +36,7 @@ internal static class ModelTraining
                 Progress = progress,
                 Cancellation = cancellation,
             }.Run();
-            model.MoveTo(Backend.Select(options.Device, Precision.Fp32));
+            model.MoveTo(options.SelectBackend(Precision.Fp32));
             return model;
         }
         catch

@@ -1,4 +1,6 @@
 using System.Collections.ObjectModel;
+using EegFoundation.Runtime;
+using EegFoundation.Signals;
 
 namespace EegFoundation.Objectives;
 
@@ -16,6 +18,10 @@ public abstract class Objective(string name) : nn.Module(name)
     /// <summary>Whether batches must bring <see cref="TrainingBatch.Cleaned"/>.</summary>
     public virtual bool NeedsCleanedSignal => false;
 
+    internal virtual bool NeedsPreviousWindow => false;
+
+    internal ProcessGroup Ranks { get; set; } = ProcessGroup.Alone;
+
     /// <summary>The scalar loss terms of a batch, each a mean over its examples. Their sum is minimised.</summary>
     public abstract IReadOnlyDictionary<string, Tensor> Losses(TrainingBatch batch);
 
@@ -25,8 +31,14 @@ public abstract class Objective(string name) : nn.Module(name)
     /// <summary>How many layers lie between a parameter and the output, for layer-wise decay of the learning rate.</summary>
     public virtual int LayersAbove(string parameterName) => 0;
 
-    /// <summary>Called once after each step, for updates that use no gradient, such as a codebook's or a teacher's.</summary>
+    /// <summary>
+    /// Called once after each step, for updates that use no gradient, such as a codebook's or a teacher's. It is called on every rank,
+    /// even one for which the batch had no window left. Afterwards all ranks take the buffers and the figures of rank 0.
+    /// </summary>
     /// <param name="applied">False if the step was skipped as not finite; its statistics must then be discarded.</param>
     /// <returns>Further figures for the log.</returns>
     public virtual IReadOnlyDictionary<string, double> AfterStep(bool applied) => ReadOnlyDictionary<string, double>.Empty;
+
+    /// <summary>For <see cref="AfterStep"/>: the rows of all ranks in their order, without a gradient. Every rank must call it, if need be with no row.</summary>
+    protected Tensor GatherRows(Tensor rows) => Ranks.GatherRows(rows);
 }

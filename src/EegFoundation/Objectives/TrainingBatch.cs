@@ -1,4 +1,6 @@
+using EegFoundation.Runtime;
 using EegFoundation.Signals;
+using EegFoundation.Signals.Datasets;
 using EegFoundation.Signals.Preprocessing;
 using EegFoundation.Tokenizers;
 
@@ -21,4 +23,19 @@ public sealed record TrainingBatch(EegBatch Eeg, IReadOnlyList<int> Indices, int
 
     /// <summary>A seed for each window, which does not depend on the other windows of the batch.</summary>
     public IReadOnlyList<int> WindowSeeds => [.. Indices.Select(index => Seeds.Mix(Seed, index))];
+
+    /// <summary>Where the batch is one rank's share and the objective asks for it: the samples of the window before its first.</summary>
+    internal Tensor? Previous { get; init; }
+
+    internal static TrainingBatch From(SharedBatch shared, Backend backend, int seed)
+    {
+        var own = shared.Own!;
+        var eeg = EegBatch.From(own, backend);
+        return new(eeg, own.Indices, seed)
+        {
+            Windows = own.Windows,
+            Cleaned = own.CleanedSamples is { } cleaned ? tensor(cleaned, eeg.Samples.shape).SendTo(backend.Device) : null,
+            Previous = shared.Previous is { } previous ? EegBatch.From(previous, backend).Samples : null,
+        };
+    }
 }

@@ -38,7 +38,7 @@ public static class InfoNceLoss
         using var scope = NewDisposeScope();
         var similarities = context.UnitLength().bmm(latents.UnitLength().transpose(1, 2)).Times(1 / temperature);
         var own = similarities.diagonal(dim1: 1, dim2: 2);
-        var all = cat([own.unsqueeze(2), similarities.gather(2, distractors.to(context.device))], dim: 2);
-        return all.logsumexp(2).Minus(own).MeanWhere(hidden.to(context.device), [0, 1]).MoveToOuterDisposeScope();
+        var all = cat([own.unsqueeze(2), similarities.gather(2, distractors.SendTo(context.device))], dim: 2);
+        return all.logsumexp(2).Minus(own).MeanWhere(hidden.SendTo(context.device), [0, 1]).MoveToOuterDisposeScope();
     }
 }

@@ -1,4 +1,5 @@
 using System.Buffers;
+using EegFoundation.Runtime;
 using EegFoundation.Signals;
 
 namespace EegFoundation.Pretraining;
@@ -78,7 +79,7 @@ public static class TokenMasks
     internal static Tensor Places(Tensor mask, Device device)
     {
         using var scope = NewDisposeScope();
-        return mask.nonzero().select(1, 1).reshape(mask.shape[0], -1).to(device).MoveToOuterDisposeScope();
+        return mask.nonzero().select(1, 1).reshape(mask.shape[0], -1).SendTo(device).MoveToOuterDisposeScope();
     }
 
     private static Tensor Draw(IReadOnlyList<int> seeds, int tokens, SpanAction<bool, Random> hide)

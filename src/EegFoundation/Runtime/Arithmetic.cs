@@ -30,7 +30,7 @@ internal static class Arithmetic
 
     /// <summary>0, step, 2 step, ... in float32.</summary>
     public static Tensor Steps(long count, Device device, double step = 1) =>
-        tensor(Enumerable.Range(0, (int)count).Select(index => (float)(index * step)).ToArray(), device: device);
+        tensor(Enumerable.Range(0, (int)count).Select(index => (float)(index * step)).ToArray()).SendTo(device);
 
     private static Scalar Keep(Scalar scalar)
     {

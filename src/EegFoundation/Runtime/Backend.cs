@@ -6,7 +6,7 @@ namespace EegFoundation.Runtime;
 /// <summary>A device and a compute type that this machine has.</summary>
 public sealed class Backend
 {
-    private Backend(Device device, ScalarType computeType) => (Device, ComputeType) = (device, computeType);
+    internal Backend(Device device, ScalarType computeType) => (Device, ComputeType) = (device, computeType);
 
     private delegate int CudaInit(uint flags);
 
@@ -18,9 +18,20 @@ public sealed class Backend
     /// <summary>float32 or bfloat16.</summary>
     public ScalarType ComputeType { get; }
 
+    /// <summary>Whether <see cref="DeviceChoice.Auto"/> found no GPU and took the CPU.</summary>
+    public bool IsFallback { get; private init; }
+
     /// <summary>Resolves the choices on this machine.</summary>
     /// <exception cref="ArgumentException">CUDA was asked for and is not there.</exception>
-    public static Backend Select(DeviceChoice device = DeviceChoice.Auto, Precision precision = Precision.Auto)
+    public static Backend Select(DeviceChoice device = DeviceChoice.Auto, Precision precision = Precision.Auto) =>
+        ForRank(device, precision, localRank: null);
+
+    /// <summary>Such as <c>cpu, bf16</c>.</summary>
+    public override string ToString() =>
+        $"{(Device.type == DeviceType.CUDA ? "cuda" : "cpu")}, {(ComputeType == ScalarType.BFloat16 ? "bf16" : "fp32")}";
+
+    /// <summary>A scheduler may show each rank only its own GPU, hence the remainder.</summary>
+    internal static Backend ForRank(DeviceChoice device, Precision precision, int? localRank)
     {
         bool useCuda = device != DeviceChoice.Cpu && cuda.is_available();
         if (device == DeviceChoice.Cuda && !useCuda)
@@ -33,12 +44,9 @@ public sealed class Backend
 
         bool bfloat16 =
             precision == Precision.Bf16 || (precision == Precision.Auto && (useCuda ? GpuHasBFloat16() : CpuHasBFloat16()));
-        return new(useCuda ? CUDA : CPU, bfloat16 ? ScalarType.BFloat16 : ScalarType.Float32);
+        var place = !useCuda ? CPU : localRank is { } rank ? new(DeviceType.CUDA, rank % cuda.device_count()) : CUDA;
+        return new(place, bfloat16 ? ScalarType.BFloat16 : ScalarType.Float32) { IsFallback = device == DeviceChoice.Auto && !useCuda };
     }
-
-    /// <summary>Such as <c>cpu, bf16</c>.</summary>
-    public override string ToString() =>
-        $"{(Device.type == DeviceType.CUDA ? "cuda" : "cpu")}, {(ComputeType == ScalarType.BFloat16 ? "bf16" : "fp32")}";
 
     /// <summary>AVX512_BF16 is bit 5 of EAX in CPUID leaf 7, sub-leaf 1.</summary>
     private static bool CpuHasBFloat16() =>

@@ -9,7 +9,7 @@ public enum DeviceChoice
     /// <summary>The CPU.</summary>
     Cpu,
 
-    /// <summary>The first CUDA device; an error if there is none.</summary>
+    /// <summary>The first CUDA device, or that of the process's local rank; an error if there is none.</summary>
     Cuda,
 }
 

@@ -6,6 +6,22 @@ internal static class TensorExtensions
     public static Tensor Like(this Tensor parameter, Tensor activation) =>
         parameter.dtype == activation.dtype ? parameter : parameter.to_type(activation.dtype);
 
+    /// <summary>The tensor itself if it is there. To a GPU it goes through pinned memory, so that the host need not wait.</summary>
+    public static Tensor SendTo(this Tensor values, Device device)
+    {
+        if (values.device_type != DeviceType.CPU || device.type != DeviceType.CUDA)
+            return values.device_type == device.type ? values : values.to(device);
+        using var pinned = values.pin_memory();
+        return pinned.to(device, non_blocking: true);
+    }
+
+    /// <summary>The flat places where a mask on the host is true. Finding them on a GPU would stall it.</summary>
+    public static Tensor TruePlaces(this Tensor hostMask, Device device)
+    {
+        using var scope = NewDisposeScope();
+        return hostMask.flatten().nonzero().squeeze(1).SendTo(device).MoveToOuterDisposeScope();
+    }
+
     public static float[] ToFloats(this Tensor tensor)
     {
         using var scope = NewDisposeScope();
@@ -63,13 +79,13 @@ internal static class TensorExtensions
             .MoveToOuterDisposeScope();
     }
 
-    /// <summary>Applies a function to the rows that a mask keeps, so that the others enter no statistics. Those become zero.</summary>
+    /// <summary>Applies a function to the rows that a mask on the host keeps, so that the others enter no statistics. Those become zero.</summary>
     public static Tensor MapWhere(this Tensor rows, Tensor? keep, Func<Tensor, Tensor> map)
     {
         if (keep is null)
             return map(rows);
         using var scope = NewDisposeScope();
-        var kept = keep.flatten().nonzero().squeeze(1);
+        var kept = keep.TruePlaces(rows.device);
         var mapped = map(rows.index_select(0, kept));
         return zeros([rows.shape[0], .. mapped.shape[1..]], mapped.dtype, mapped.device)
             .index_copy(0, kept, mapped)
@@ -93,9 +109,8 @@ internal static class TensorExtensions
         places
             .Plus(
                 tensor(
-                        Enumerable.Range(0, (int)places.shape[0]).Select(example => example * tokens).ToArray(),
-                        device: places.device
-                    )
+                        Enumerable.Range(0, (int)places.shape[0]).Select(example => example * tokens).ToArray()
+                    ).SendTo(places.device)
                     .unsqueeze(1)
             )
             .flatten();

@@ -80,9 +80,8 @@ internal sealed class SegmentationHead : Head
         int[] parts = [.. origins.Where(origin => origin.Channel == origins[0].Channel).Select(origin => origin.Part)];
         var alike = tensor(
             parts.SelectMany(own => parts.Select(other => own == other ? 1f : 0)).ToArray(),
-            [parts.Length, parts.Length],
-            device: tokens.device
-        );
+            [parts.Length, parts.Length]
+        ).SendTo(tokens.device);
         return (alike / alike.sum(1, keepdim: true)).matmul(tokens.reshape(tokens.shape[0], parts.Length, -1)).view(tokens.shape);
     }
 

@@ -106,9 +106,9 @@ internal sealed class WindowStream
         using var noGradient = no_grad();
         var device = _model.Backend.Device;
         var batch = new EegBatch(
-            tensor(samples, [1, sound.Length, _length], device: device).nan_to_num(),
+            tensor(samples, [1, sound.Length, _length]).SendTo(device).nan_to_num(),
             Channels.Montage,
-            sound.Contains(false) ? tensor(sound, [1, sound.Length], device: device) : null,
+            sound.Contains(false) ? tensor(sound, [1, sound.Length]).SendTo(device) : null,
             _model.Backend.ComputeType
         );
         return Inference.Finite(

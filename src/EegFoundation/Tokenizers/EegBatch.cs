@@ -52,20 +52,34 @@ public sealed class EegBatch
     /// <summary>The montage that was recorded, of which augmentation may have left only a part.</summary>
     internal Montage Layout { get; init; }
 
+    /// <summary>The mask on the CPU, for decisions of the host. A loader's batch brings it, so it need not be fetched from the device.</summary>
+    internal Tensor? HostMask
+    {
+        get => field ?? (Mask?.device_type is null or DeviceType.CPU ? Mask : Mask.cpu());
+        init;
+    }
+
     /// <summary>Copies a loader's batch to a device.</summary>
     public static EegBatch From(WindowBatch batch, Backend backend)
     {
         long[] shape = [batch.Windows.Count, batch.Montage.Count, batch.Windows[0].SampleCount];
-        var mask = batch.Mask.Contains(false) ? tensor(batch.Mask, [shape[0], shape[1]], device: backend.Device) : null;
-        return new(tensor(batch.Samples, shape, device: backend.Device), batch.Montage, mask, backend.ComputeType);
+        var mask = batch.Mask.Contains(false) ? tensor(batch.Mask, [shape[0], shape[1]]) : null;
+        return new(tensor(batch.Samples, shape).SendTo(backend.Device), batch.Montage, mask?.SendTo(backend.Device), backend.ComputeType)
+        {
+            HostMask = mask,
+        };
     }
 
     /// <summary>The same windows on some of the channels, in the given order.</summary>
     public EegBatch SelectChannels(IReadOnlyList<int> channels)
     {
         var montage = new Montage(channels.Select(channel => Montage[channel]));
-        using var index = tensor(channels.Select(channel => (long)channel).ToArray(), device: Samples.device);
-        return new(Samples.index_select(1, index), montage, Mask?.index_select(1, index), ComputeType);
+        using var index = tensor(channels.Select(channel => (long)channel).ToArray());
+        var mask = HostMask?.index_select(1, index);
+        return new(Samples.index_select(1, index.SendTo(Samples.device)), montage, mask?.SendTo(Samples.device), ComputeType)
+        {
+            HostMask = mask,
+        };
     }
 
     /// <summary>Cuts [batch, channel, patch, sample], with zeros in masked channels and after the end of the last patch.</summary>

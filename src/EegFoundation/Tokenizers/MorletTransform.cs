@@ -1,4 +1,5 @@
 using System.Numerics;
+using EegFoundation.Runtime;
 using EegFoundation.Signals;
 
 namespace EegFoundation.Tokenizers;
@@ -55,7 +56,7 @@ public sealed class MorletTransform : nn.Module<Tensor, Tensor>
         long samples = input.shape[^1],
             size = FastLength(Math.Max(samples + _reach, 2 * _reach + 1));
         var filters = fft.fft_(
-            view_as_complex(tensor(_wavelets, [FrequenciesHz.Count, 2 * _reach + 1, 2], device: input.device)),
+            view_as_complex(tensor(_wavelets, [FrequenciesHz.Count, 2 * _reach + 1, 2]).SendTo(input.device)),
             size
         );
         var spectra = fft.fft_(input.reshape(-1, 1, samples), size);

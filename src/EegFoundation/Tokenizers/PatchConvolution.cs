@@ -75,7 +75,7 @@ internal sealed class PatchConvolution : nn.Module<Tensor, Tensor?, Tensor>
             }
         }
 
-        return einsum("fik,kts->tfsi", _weight, tensor(selector, [kernel, steps, inputSteps], device: _weight.device))
+        return einsum("fik,kts->tfsi", _weight, tensor(selector, [kernel, steps, inputSteps]).SendTo(_weight.device))
             .reshape(steps * _weight.shape[0], -1);
     }
 

@@ -21,11 +21,13 @@ internal sealed class RunFolder : IDisposable
         (_files, _settings) = (new(options.OutputFolder!), settings);
         if (File.Exists(_files.Path))
             throw new EegDataException($"{_files.Path} is a file. Give a folder for the run.");
+        _lock = FolderLock.Take(_files.Path);
         bool hasState = File.Exists(_files.StateFile);
         if (
             !options.Overwrite && (hasState ? !options.Resume : File.Exists(_files.ConfigFile) || File.Exists(_files.WeightsFile))
         )
         {
+            _lock.Dispose();
             throw new EegDataException(
                 hasState
                     ? $"{_files.Path} holds a run already. Use another folder, or ask to resume or to overwrite it (--resume, --overwrite)."
@@ -33,7 +35,6 @@ internal sealed class RunFolder : IDisposable
             );
         }
 
-        _lock = FolderLock.Take(_files.Path);
         CanResume = options.Resume && hasState;
     }
 
@@ -45,13 +46,9 @@ internal sealed class RunFolder : IDisposable
         var (tensors, metadata) = SafeTensors.Read(_files.StateFile);
         try
         {
-            // A setting that the saved run does not know was added by a later release, with the old behaviour as its default.
-            var now = Flatten(_settings).ToDictionary();
             string[] differences =
             [
-                .. Flatten(JsonNode.Parse(metadata["settings"]))
-                    .Where(saved => now.GetValueOrDefault(saved.Key) != saved.Value)
-                    .Select(saved => $"{saved.Key} was {saved.Value} and is {now.GetValueOrDefault(saved.Key, "absent")}"),
+                .. RunSettings.Differences(JsonNode.Parse(metadata["settings"]), _settings).Select(d => $"{d.Name} was {d.First} and is {d.Second}"),
             ];
             if (differences.Length == 0 && metadata.TryGetValue("kernels", out string? kernels))
                 KernelTuner.Adopt(Json.Read<Dictionary<string, string>>(kernels));
@@ -67,7 +64,7 @@ internal sealed class RunFolder : IDisposable
         }
     }
 
-    public void WriteState(RunState state, IReadOnlyDictionary<string, Tensor> tensors) =>
+    public void WriteState(RunState state, IReadOnlyDictionary<string, Tensor> tensors, Dictionary<string, string> kernels) =>
         AtomicFile.Write(_files.StateFile, stream =>
             SafeTensors.Write(
                 stream,
@@ -76,7 +73,7 @@ internal sealed class RunFolder : IDisposable
                 {
                     ["settings"] = _settings.ToJsonString(),
                     ["state"] = Json.Write(state),
-                    ["kernels"] = Json.Write(KernelTuner.Choices),
+                    ["kernels"] = Json.Write(kernels),
                 }
             )
         );
@@ -93,7 +90,7 @@ internal sealed class RunFolder : IDisposable
                 ]
                 : [];
         AtomicFile.WriteText(_files.MetricsFile, string.Concat(kept.Select(line => line + '\n')));
-        _log = new(new FileStream(_files.MetricsFile, FileMode.Append, FileAccess.Write, FileShare.ReadWrite))
+        _log = new(new FileStream(_files.MetricsFile, FileMode.Append, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0))
         {
             AutoFlush = true,
         };
@@ -118,12 +115,7 @@ internal sealed class RunFolder : IDisposable
 
     public void Dispose()
     {
-        _log?.Dispose();
-        _lock.Dispose();
+        using (_lock)
+            _log?.Dispose();
     }
-
-    private static IEnumerable<KeyValuePair<string, string>> Flatten(JsonNode? node, string path = "") =>
-        node is JsonObject parent
-            ? parent.SelectMany(child => Flatten(child.Value, path.Length == 0 ? child.Key : $"{path}.{child.Key}"))
-            : [new(path, node?.ToJsonString() ?? "null")];
 }

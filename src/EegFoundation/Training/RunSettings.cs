@@ -36,6 +36,32 @@ internal static class RunSettings
         return settings;
     }
 
+    /// <summary>
+    /// Each setting of the first that the second does not share. One that the first lacks was added by a later release, with the
+    /// old behaviour as its default.
+    /// </summary>
+    public static (string Name, string First, string Second)[] Differences(JsonNode? first, JsonNode? second)
+    {
+        var others = Flatten(second).ToDictionary();
+        return
+        [
+            .. Flatten(first)
+                .Where(setting => others.GetValueOrDefault(setting.Key) != setting.Value)
+                .Select(setting => (setting.Key, setting.Value, others.GetValueOrDefault(setting.Key, "absent"))),
+        ];
+    }
+
+    public static void RequireSameOnAll(JsonObject settings, TrainingOptions options)
+    {
+        var shared = new JsonObject { ["run"] = settings.DeepClone(), ["checkpoint_every"] = options.CheckpointEvery, ["saves"] = options.OutputFolder is not null };
+        var all = options.Ranks.Exchange(shared);
+        foreach (var (rank, theirs) in all.Index())
+        {
+            if (Differences(all[0], theirs) is [var (name, first, second), ..])
+                throw new EegDataException($"{name} is {first} on rank 0 and {second} on rank {rank}. Give every rank the same options and data.");
+        }
+    }
+
     public static string Fingerprint(IEnumerable<Window> windows) =>
         Fingerprint(
             windows.Select(w =>
@@ -50,6 +76,11 @@ internal static class RunSettings
             hash.AppendData(Encoding.UTF8.GetBytes(line + '\n'));
         return Convert.ToHexStringLower(hash.GetHashAndReset())[..16];
     }
+
+    private static IEnumerable<KeyValuePair<string, string>> Flatten(JsonNode? node, string path = "") =>
+        node is JsonObject parent
+            ? parent.SelectMany(child => Flatten(child.Value, path.Length == 0 ? child.Key : $"{path}.{child.Key}"))
+            : [new(path, node?.ToJsonString() ?? "null")];
 
     private static JsonNode? ToJson(object? value) => JsonSerializer.SerializeToNode(value, Json.Options);
 }

@@ -1,16 +1,17 @@
 using EegFoundation.Checkpoints;
+using EegFoundation.Layers;
 using EegFoundation.Objectives;
 using EegFoundation.Runtime;
 using EegFoundation.Signals;
 using EegFoundation.Signals.Datasets;
-using EegFoundation.Tokenizers;
 
 namespace EegFoundation.Training;
 
-/// <summary>The tensor work of one stage: its steps, its optimiser and its best weights.</summary>
+/// <summary>The tensor work of one stage: its steps, its optimiser and its best weights. All ranks leave a step in the same state.</summary>
 internal sealed class StageTrainer(TrainingStage stage, TrainingOptions options, Backend backend) : IDisposable
 {
     private readonly Objective _objective = stage.Objective;
+    private readonly ProcessGroup _ranks = options.Ranks;
     private readonly FlatAdamW _optimiser = new(stage.Objective, options);
     private readonly Dictionary<string, Tensor> _best = stage.Validate is null
         ? []
@@ -26,32 +27,39 @@ internal sealed class StageTrainer(TrainingStage stage, TrainingOptions options,
         Weights.Prefixed("optimiser", _optimiser.State).Concat(Weights.Prefixed("best", _best));
 
     /// <summary>One optimiser step on the batches together. The loss is NaN if the step was skipped.</summary>
-    public (double Loss, Dictionary<string, double> Figures) Step(
-        WindowBatch[] batches,
-        int step,
-        double learningRate,
-        double progress
-    )
+    public (double Loss, Dictionary<string, double> Figures) Step(SharedBatch[] batches, int step, double learningRate, double progress)
     {
         using var scope = NewDisposeScope();
-        SeedTorch(Seeds.Mix(options.Seed, step));
         _objective.train();
-
-        var figures = new Dictionary<string, double>();
-        int windows = batches.Sum(batch => batch.Windows.Count);
+        int windows = batches.Sum(batch => batch.Whole);
+        var terms = new List<(string Name, Tensor Value)>();
         foreach (var (index, batch) in batches.Index())
-            Accumulate(batch, Seeds.Mix(options.Seed, step, index), (double)batch.Windows.Count / windows, progress, figures);
-        double loss = figures.Values.Sum();
+        {
+            // Seeded for each batch, as the ranks' generators part ways on shares of different sizes.
+            SeedTorch(index == 0 ? Seeds.Mix(options.Seed, step) : Seeds.Mix(options.Seed, step, index, 0));
+            if (batch.Own is not null)
+                terms.AddRange(Accumulate(batch, Seeds.Mix(options.Seed, step, index), windows, progress));
+        }
 
         var gradient = _optimiser.TakeGradient();
-        double norm = Math.Sqrt(gradient.dot(gradient).item<float>());
+        _ranks.Sum(gradient);
+
+        // The one copy from the device that a step needs, since it decides whether the step is taken.
+        float[] read = stack([.. terms.Select(term => term.Value), gradient.dot(gradient)]).ToFloats();
+        var figures = _ranks
+            .Exchange(terms.Zip(read, (term, value) => KeyValuePair.Create(term.Name, (double)value)).ToArray())
+            .SelectMany(ofRank => ofRank)
+            .AggregateBy(term => term.Key, 0.0, (sum, term) => sum + term.Value)
+            .ToDictionary();
+        double loss = figures.Values.Sum(), norm = _ranks.Exchange(Math.Sqrt(read[^1]))[0];
         bool finite = double.IsFinite(loss) && double.IsFinite(norm);
         if (finite)
             _optimiser.Step(gradient, norm > options.ClipNorm ? options.ClipNorm.Value / norm : 1, learningRate);
 
         (figures["learning_rate"], figures["gradient_norm"]) = (learningRate, norm);
-        foreach (var (name, value) in _objective.AfterStep(applied: finite))
+        foreach (var (name, value) in _ranks.Exchange(_objective.AfterStep(applied: finite))[0])
             figures[name] = value;
+        AlignBuffers((double)batches.Sum(batch => batch.Own?.Windows.Count ?? 0) / windows);
         return (finite ? loss : double.NaN, figures);
     }
 
@@ -60,7 +68,7 @@ internal sealed class StageTrainer(TrainingStage stage, TrainingOptions options,
         using var scope = NewDisposeScope();
         using var noGradient = no_grad();
         _objective.eval();
-        return stage.Validate!(backend);
+        return _ranks.Exchange(stage.Validate!(backend))[0];
     }
 
     public void KeepAsBest() => Weights.Copy(_objective.state_dict(), _best, Name);
@@ -74,23 +82,39 @@ internal sealed class StageTrainer(TrainingStage stage, TrainingOptions options,
             tensor.Dispose();
     }
 
-    private void Accumulate(WindowBatch batch, int seed, double weight, double progress, Dictionary<string, double> totals)
+    /// <summary>Adds a share's gradient, weighted by its part of the step's windows, and gives its loss terms likewise.</summary>
+    private (string Name, Tensor Value)[] Accumulate(SharedBatch batch, int seed, int windows, double progress)
     {
         using var scope = NewDisposeScope();
-        var eeg = EegBatch.From(batch, backend);
-        var cleaned = batch.CleanedSamples is { } samples ? tensor(samples, eeg.Samples.shape, device: backend.Device) : null;
-        var terms = _objective.Losses(
-            new(eeg, batch.Indices, seed)
-            {
-                Windows = batch.Windows,
-                Cleaned = cleaned,
-                Progress = progress,
-            }
+        int count = batch.Own!.Windows.Count;
+        var terms = new BatchShare(batch.First, count, batch.Whole).During(() =>
+            _objective.Losses(TrainingBatch.From(batch, backend, seed) with { Progress = progress })
         );
-        var stacked = stack(terms.Values).Times(weight);
+        var stacked = stack(terms.Values).Times((double)count / windows);
         stacked.sum().backward();
-        foreach (var (name, value) in terms.Keys.Zip(stacked.ToFloats()))
-            totals[name] = totals.GetValueOrDefault(name) + value;
+        Tensor[] values = stacked.detach().to_type(ScalarType.Float32).unbind(0);
+        scope.MoveToOuter(values);
+        return [.. terms.Keys.Zip(values)];
+    }
+
+    /// <summary>Running statistics become the mean over the ranks' windows, and any other buffer that of rank 0.</summary>
+    private void AlignBuffers(double share)
+    {
+        if (_ranks.Count == 1)
+            return;
+        Tensor[] running =
+        [
+            .. _objective.modules().OfType<RunningNorm>().Where(norm => norm.training).SelectMany(norm => norm.buffers()),
+        ];
+        if (running.Length > 0)
+        {
+            var mean = cat(running).Times(share);
+            _ranks.Sum(mean);
+            foreach (var (own, part) in running.Zip(mean.split([.. running.Select(each => each.numel())])))
+                own.copy_(part);
+        }
+
+        _ranks.Broadcast(_objective.buffers());
     }
 
     private void SeedTorch(int seed)

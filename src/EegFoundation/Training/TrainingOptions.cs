@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using EegFoundation.Runtime;
 using EegFoundation.Signals;
 
@@ -15,10 +16,10 @@ public record TrainingOptions
     /// <summary>The passes over the data of all stages together.</summary>
     public int? Epochs { get; init; }
 
-    /// <summary>The most windows in a batch.</summary>
+    /// <summary>The most windows in a batch, over all ranks.</summary>
     public int BatchSize { get; init; } = 32;
 
-    /// <summary>The most tokens in a batch, which bounds memory on dense montages.</summary>
+    /// <summary>The most tokens in a batch, over all ranks, which bounds memory on dense montages.</summary>
     public int MaxTokens { get; init; } = 8192;
 
     /// <summary>The batches whose gradients are summed for one step.</summary>
@@ -77,6 +78,12 @@ public record TrainingOptions
 
     /// <summary>Allows a run in <see cref="OutputFolder"/> to be replaced.</summary>
     public bool Overwrite { get; init; }
+
+    /// <summary>The processes that train together, each on its share of every batch. Only rank 0 writes, and all get the model.</summary>
+    [JsonIgnore]
+    public ProcessGroup Ranks { get; init; } = ProcessGroup.Alone;
+
+    internal Backend SelectBackend(Precision precision) => Backend.ForRank(Device, precision, Ranks.Count > 1 ? Ranks.LocalRank : null);
 
     internal virtual void Validate()
     {

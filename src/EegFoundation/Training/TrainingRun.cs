@@ -38,7 +38,7 @@ internal sealed class TrainingRun
             "left out where there is no validation data",
             options.Patience
         );
-        (_stages, _windows, _options, _backend) = (stages, windows, options, Backend.Select(options.Device, options.Precision));
+        (_stages, _windows, _options, _backend) = (stages, windows, options, options.SelectBackend(options.Precision));
         _loader = new(
             windows,
             new()
@@ -73,33 +73,38 @@ internal sealed class TrainingRun
     /// <summary>Writes the model whenever the state is saved; the argument tells whether the run is finished.</summary>
     public Action<bool>? SaveModel { get; init; }
 
+    private ProcessGroup Ranks => _options.Ranks;
+
     private bool IsFinished => _state.Stage == _stages.Count;
 
     public TrainingSummary Run()
     {
         _clock.Start();
         Cancellation.ThrowIfCancellationRequested();
-        using var folder = _folder = _options.OutputFolder is null
-            ? null
-            : new RunFolder(_options, RunSettings.Describe(_options, _windows, Settings));
+        using var folder = _folder = OpenFolder();
+        if (Ranks.Count > 1)
+            set_num_threads(Math.Min(get_num_threads(), Ranks.Cores));
         foreach (var stage in _stages)
-            stage.Objective.to(_backend.Device).Detached();
+            stage.Objective.to(_backend.Device).Detached().Ranks = Ranks;
 
         using var scope = NewDisposeScope();
         Dictionary<string, Tensor>? saved = null;
         if (folder is { CanResume: true })
             (_state, saved) = folder.ReadState();
         folder?.BeginLog(_state.Step);
-        if (IsFinished)
-            Restore(saved!, stage: null);
+        (_state, bool resumes, var kernels) = Ranks.Exchange(new Beginning(_state, saved is not null, KernelTuner.Choices))[0];
+        if (resumes)
+            KernelTuner.Adopt(kernels);
+        if (IsFinished || !resumes)
+            Restore(saved, stage: null);
 
-        for (; !IsFinished; _state.Stage++, saved = null)
+        for (; !IsFinished; _state.Stage++, resumes = false)
         {
             using var stage = new StageTrainer(_stages[_state.Stage], _options, _backend);
-            if (saved is null)
-                (_state.BestScore, _state.EpochsSinceBest, _state.Step) = (null, 0, _boundaries[_state.Stage]);
-            else
+            if (resumes)
                 Restore(saved, stage);
+            else
+                (_state.BestScore, _state.EpochsSinceBest, _state.Step) = (null, 0, _boundaries[_state.Stage]);
             RunStage(stage);
         }
 
@@ -116,13 +121,22 @@ internal sealed class TrainingRun
         };
     }
 
+    private RunFolder? OpenFolder()
+    {
+        if (_options.OutputFolder is null && Ranks.Count == 1)
+            return null;
+        var settings = RunSettings.Describe(_options, _windows, Settings);
+        RunSettings.RequireSameOnAll(settings, _options);
+        return _options.OutputFolder is not null && Ranks.Rank == 0 ? new(_options, settings) : null;
+    }
+
     private void RunStage(StageTrainer stage)
     {
         int first = _boundaries[_state.Stage],
             end = _boundaries[_state.Stage + 1],
             perStep = _options.Accumulation;
         using var batches = _loader
-            .Read((long)_state.Step * perStep, (long)(end - _state.Step) * perStep)
+            .Read((long)_state.Step * perStep, (long)(end - _state.Step) * perStep, Ranks, _stages[_state.Stage].Objective.NeedsPreviousWindow)
             .Chunk(perStep)
             .GetEnumerator();
         while (!(_state.EpochsSinceBest >= _options.Patience) && WaitFor(batches))
@@ -131,25 +145,24 @@ internal sealed class TrainingRun
             double progress = (double)(_state.Step - first) / (end - first);
             var (loss, figures) = stage.Step(batches.Current, _state.Step++, rate, progress);
             CountSkipped(loss, batches.Current);
-            Array.ForEach(batches.Current, _loader.Recycle);
+            foreach (var part in batches.Current.SelectMany(batch => batch.Parts))
+                _loader.Recycle(part);
             if (stage.HasValidation && ((_state.Step - first) % _stepsPerEpoch == 0 || _state.Step == end))
                 figures["validation_score"] = Validate(stage);
             Report(stage.Name, loss, figures);
 
-            if (Cancellation.IsCancellationRequested || _state.Step % _options.CheckpointEvery == 0)
-            {
-                bool cancelled = Cancellation.IsCancellationRequested;
+            bool cancelled = Ranks.Exchange(Cancellation.IsCancellationRequested).Contains(true);
+            if (cancelled || _state.Step % _options.CheckpointEvery == 0)
                 Save(stage);
-                if (cancelled)
-                    throw new OperationCanceledException(Cancellation);
-            }
+            if (cancelled)
+                throw new OperationCanceledException(Cancellation);
         }
 
         if (_state.BestScore is not null)
             stage.RestoreBest();
     }
 
-    private bool WaitFor(IEnumerator<WindowBatch[]> batches)
+    private bool WaitFor(IEnumerator<SharedBatch[]> batches)
     {
         _waiting.Start();
         bool more = batches.MoveNext();
@@ -157,7 +170,7 @@ internal sealed class TrainingRun
         return more;
     }
 
-    private void CountSkipped(double loss, WindowBatch[] batches)
+    private void CountSkipped(double loss, SharedBatch[] batches)
     {
         (_state.SkippedInARow, _state.SkippedSteps) = double.IsFinite(loss)
             ? (0, _state.SkippedSteps)
@@ -166,7 +179,7 @@ internal sealed class TrainingRun
             return;
         throw new EegDataException(
             $"Training stopped at step {_state.Step}: the loss or its gradient was not finite in {_state.SkippedInARow} steps in a row, "
-                + $"last on {Wording.Some(batches.SelectMany(batch => batch.Windows).Select(window => window.ToString()), 3)}. "
+                + $"last on {Wording.Some(batches.SelectMany(batch => batch.Own?.Windows ?? []).Select(window => window.ToString()), 3)}. "
                 + "Lower the learning rate, or train in fp32."
         );
     }
@@ -200,19 +213,30 @@ internal sealed class TrainingRun
         Progress?.Report(report);
     }
 
+    /// <summary>The ranks wait for the files, so that none goes on to read them too early or ends the job meanwhile.</summary>
     private void Save(StageTrainer? stage)
     {
-        if (_folder is null)
+        if (_options.OutputFolder is null)
             return;
-        _folder.WriteState(_state, Tensors(stage));
-        SaveModel?.Invoke(IsFinished);
+        var kernels = Ranks.Exchange(KernelTuner.Choices).SelectMany(ofRank => ofRank).DistinctBy(choice => choice.Key).ToDictionary();
+        if (_folder is not null)
+        {
+            _folder.WriteState(_state, Tensors(stage), kernels);
+            SaveModel?.Invoke(IsFinished);
+        }
+
+        Ranks.WaitForAll();
     }
 
-    private void Restore(Dictionary<string, Tensor> saved, StageTrainer? stage)
+    /// <summary>Rank 0 takes the saved tensors, if there are any, and the others take its.</summary>
+    private void Restore(Dictionary<string, Tensor>? saved, StageTrainer? stage)
     {
-        Weights.Copy(saved, Tensors(stage), new CheckpointFolder(_options.OutputFolder!).StateFile);
-        foreach (var tensor in saved.Values)
+        var own = Tensors(stage);
+        if (saved is not null)
+            Weights.Copy(saved, own, new CheckpointFolder(_options.OutputFolder!).StateFile);
+        foreach (var (_, tensor) in saved ?? [])
             tensor.Dispose();
+        Ranks.Broadcast(own.Values);
     }
 
     private Dictionary<string, Tensor> Tensors(StageTrainer? stage) =>
@@ -220,4 +244,6 @@ internal sealed class TrainingRun
             .Of(_stages.Select((each, index) => ($"stage{index}", (nn.Module?)each.Objective)))
             .Concat(stage?.State ?? [])
             .ToDictionary();
+
+    private sealed record Beginning(RunState State, bool Resumes, Dictionary<string, string> Kernels);
 }

@@ -108,18 +108,77 @@ public sealed class ShardTests : IDisposable
     }
 
     [Fact]
-    public void A_value_that_turned_NaN_on_disk_is_named_and_reaches_no_batch()
+    public void One_changed_bit_in_a_sample_is_named_and_reaches_no_batch()
     {
-        byte[] bytes = File.ReadAllBytes(_shard);
-        int at = bytes.AsSpan().IndexOf(BitConverter.GetBytes(_direct.Read(500, 1)[2][0]));
-        BitConverter.GetBytes(float.NaN).CopyTo(bytes, at);
-        File.WriteAllBytes(_shard, bytes);
+        Flip(BitConverter.GetBytes(_direct.Read(600, 1)[2][0]));
+        var corpus = Corpus.Open(_shard);
 
-        new BatchLoader(Corpus.Open(_shard).Windows(2))
+        corpus.Recordings[0].Read(0, 512)[2].Should().Equal(_direct.Read(0, 512)[2]);
+        corpus.Invoking(c => c.Verify()).Should().Throw<EegDataException>().WithMessage($"{_shard} is damaged*checksum from sample 512*");
+        new BatchLoader(corpus.Windows(2)).Invoking(loader => loader.Read().ToList()).Should().Throw<EegDataException>();
+    }
+
+    [Theory]
+    [InlineData("Rücken")]
+    [InlineData("\"high_pass_hz\": 1")]
+    public void One_changed_bit_in_a_description_is_named(string text)
+    {
+        Flip(System.Text.Encoding.UTF8.GetBytes(text), last: true);
+
+        FluentActions.Invoking(() => Corpus.Open(_shard)).Should().Throw<EegDataException>().WithMessage($"{_shard} is damaged*checksum*");
+    }
+
+    [SkippableFact]
+    public void Checksums_are_those_of_zlib_and_a_repacked_shard_still_opens()
+    {
+        Outside.PythonJson(
+            """
+            import h5py, zlib
+            recording = h5py.File(sys.argv[1], "r+")["recordings/000000"]
+            samples = recording["samples"][:]
+            del recording["samples"]
+            recording.create_dataset("samples", data=samples, compression="gzip")
+            sums = [zlib.crc32(samples[start:start + 256 * 3]) for start in range(0, len(samples), 256 * 3)]
+            print(json.dumps(sums == list(recording["samples_crc32"])))
+            recording.file.close()
+            """,
+            _shard
+        ).GetBoolean().Should().BeTrue();
+
+        Corpus.Open(_shard).Recordings[0].Read(300, 400)[2].Should().Equal(_direct.Read(300, 400)[2]);
+    }
+
+    [Fact]
+    public void A_value_that_turned_NaN_in_a_shard_without_checksums_reaches_no_batch()
+    {
+        string copy = _folder["old.hdf5"];
+        File.Copy(Directory.GetFiles(Path.Combine(Outside.Repository, "tests/references/format-1"), "*.hdf5", SearchOption.AllDirectories)[0], copy);
+        byte[] bytes = File.ReadAllBytes(copy);
+        BitConverter.GetBytes(float.NaN).CopyTo(bytes, bytes.AsSpan().IndexOf(BitConverter.GetBytes(Corpus.Open(copy).Recordings[0].Read(100, 1)[0][0])));
+        File.WriteAllBytes(copy, bytes);
+
+        new BatchLoader(Corpus.Open(copy).Windows(1))
             .Invoking(loader => loader.Read().ToList())
-            .Should()
-            .Throw<EegDataException>()
-            .WithMessage("Channel Oz of *night.edf at 7 s*not finite*");
+            .Should().Throw<EegDataException>().WithMessage("Channel * at 0 s*not finite*");
+    }
+
+    [Fact]
+    public void Recycled_batches_are_filled_anew()
+    {
+        var loader = new BatchLoader(Corpus.Open(_shard).Windows(1), new() { BatchSize = 1 });
+        float[][] fresh = [.. loader.Read(0, 20).Select(batch => batch.Samples)];
+        var arrays = new HashSet<float[]>();
+
+        foreach (var (batch, expected) in loader.Read(0, 20).Zip(fresh))
+        {
+            batch.Samples.Should().Equal(expected);
+            arrays.Add(batch.Samples);
+            Array.Fill(batch.Samples, float.NaN);
+            loader.Recycle(batch);
+            loader.Recycle(batch);
+        }
+
+        arrays.Should().HaveCountLessThan(8);
     }
 
     [Fact]
@@ -128,5 +187,12 @@ public sealed class ShardTests : IDisposable
         new H5File { Attributes = { ["format"] = "eegfoundation-shard", ["format_version"] = 99 } }.Write(_shard);
 
         FluentActions.Invoking(() => Corpus.Open(_shard)).Should().Throw<EegDataException>().WithMessage("*format 99*Update*");
+    }
+
+    private void Flip(byte[] content, bool last = false)
+    {
+        byte[] bytes = File.ReadAllBytes(_shard);
+        bytes[bytes.AsSpan().IndexOf(content) + (last ? content.Length - 1 : 0)] ^= 2;
+        File.WriteAllBytes(_shard, bytes);
     }
 }

@@ -3,9 +3,18 @@ using EegFoundation.Cli;
 
 namespace EegFoundation.Tests.Cli;
 
-/// <summary>Runs the tool in this process.</summary>
+/// <summary>Runs the tool in this process, unless a test starts <see cref="Tool"/>.</summary>
 public abstract class ToolTest : TorchTest
 {
+    internal const string SmallHear =
+        """{"model": {"width": 32, "layers": 2, "heads": 2}, "pretraining": {"codes": 32, "decoder_layers": 1}}""";
+
+    internal static string Tool { get; } = typeof(Program).Assembly.Location;
+
+    /// <summary>The steps that a run has logged so far.</summary>
+    internal int Steps(string run) =>
+        File.Exists(Folder[$"{run}/metrics.jsonl"]) ? File.ReadLines(Folder[$"{run}/metrics.jsonl"]).Count() : 0;
+
     internal static (int ExitCode, string Output, string Error) Run(params string[] arguments)
     {
         using StringWriter output = new(),

@@ -43,7 +43,7 @@ internal sealed class GraphEncoder : LatentEncoder
         var nodes = input
             .Samples.flatten(0, 1)
             .unsqueeze(1)
-            .MapWhere(input.Mask, electrodes => _temporal.Aggregate(electrodes, (features, block) => block.call(features)))
+            .MapWhere(input.HostMask, electrodes => _temporal.Aggregate(electrodes, (features, block) => block.call(features)))
             .unflatten(0, -1, input.Montage.Count)
             .permute(0, 3, 1, 2);
         var present = input.Mask?.unsqueeze(1) ?? ones([input.Montage.Count], ScalarType.Bool, nodes.device);

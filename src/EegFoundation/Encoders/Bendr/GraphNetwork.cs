@@ -61,7 +61,7 @@ internal sealed class GraphNetwork : nn.Module<Tensor, ElectrodeGraph, Montage, 
     private Tensor Convolve(int layer, Tensor nodes, ElectrodeGraph graph)
     {
         var convolved = _convolutions[layer].call(nodes, graph);
-        var present = graph.Present.all().item<bool>() ? null : graph.Present.expand(convolved.shape[..3]);
-        return convolved.flatten(0, 2).MapWhere(present, _activations[layer].call).view(convolved.shape);
+        var present = graph.Present.expand(convolved.shape[..3]).reshape(-1, 1);
+        return _activations[layer].OfRows(convolved.flatten(0, 2), present).view(convolved.shape);
     }
 }

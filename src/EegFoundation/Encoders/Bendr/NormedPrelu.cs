@@ -24,4 +24,11 @@ internal sealed class NormedPrelu : nn.Module<Tensor, Tensor>
         using var scope = NewDisposeScope();
         return _prelu.call(_norm.call(input)).MoveToOuterDisposeScope();
     }
+
+    /// <summary>Over the rows of [row, feature] that a [row, 1] mask keeps. The others become zero.</summary>
+    public Tensor OfRows(Tensor rows, Tensor keep)
+    {
+        using var scope = NewDisposeScope();
+        return _prelu.call(_norm.OfRows(rows, keep)).MoveToOuterDisposeScope();
+    }
 }

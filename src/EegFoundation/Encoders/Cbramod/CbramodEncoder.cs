@@ -80,12 +80,12 @@ internal sealed class CbramodEncoder : EegEncoder
     private static Tensor Order(EegBatch batch)
     {
         int[] usual = OrderOf(batch.Montage);
-        float[]?[] masks = batch.Mask?.ToRows() ?? new float[]?[batch.Samples.shape[0]];
+        float[]?[] masks = batch.HostMask?.ToRows() ?? new float[]?[batch.Samples.shape[0]];
         long[] order =
         [
             .. masks.SelectMany(sound => usual.OrderBy(channel => sound?[channel] == 0)).Select(channel => (long)channel),
         ];
-        return tensor(order, [masks.Length, usual.Length], device: batch.Samples.device);
+        return tensor(order, [masks.Length, usual.Length]).SendTo(batch.Samples.device);
     }
 
     /// <summary>A convolution of each feature over channels and patches. Taps that could meet only padding are left out.</summary>

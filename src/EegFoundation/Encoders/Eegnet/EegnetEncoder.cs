@@ -63,7 +63,7 @@ internal sealed class EegnetEncoder : ChannelTableEncoder
         var filtered = batch
             .Samples.flatten(0, 1)
             .unsqueeze(1)
-            .MapWhere(batch.Mask, channels =>
+            .MapWhere(batch.HostMask, channels =>
                 _norms[0].call(channels.Convolve(_temporal, bias: null, padding: _options.TemporalKernel / 2))
             )
             .unflatten(0, -1, batch.Montage.Count)

@@ -13,6 +13,7 @@ internal sealed class PatchPca : nn.Module
     [ComponentName(Name = "axes")]
     private readonly Tensor _axes;
     private readonly double _scale;
+    private bool _fitted;
 
     public PatchPca(int pixels, int components)
         : base(nameof(PatchPca))
@@ -25,7 +26,8 @@ internal sealed class PatchPca : nn.Module
     public void FitOnce(Tensor patches)
     {
         using var scope = NewDisposeScope();
-        if (_axes.any().item<bool>())
+        _fitted = _fitted || _axes.any().item<bool>();
+        if (_fitted)
             return;
         var rows = patches.flatten(0, -2).to_type(ScalarType.Float64);
         _mean.copy_(rows.mean([0]));

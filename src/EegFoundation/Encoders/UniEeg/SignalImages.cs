@@ -26,7 +26,7 @@ internal sealed class SignalImages(UniEegOptions options)
     public Tensor Of(Tensor signals, Tensor? crops = null)
     {
         using var scope = NewDisposeScope();
-        crops ??= tensor(new float[] { 0, signals.shape[1] }, device: signals.device);
+        crops ??= tensor(new float[] { 0, signals.shape[1] }).SendTo(signals.device);
         var image = Resize(options.Domain == SignalDomain.Time ? signals.unsqueeze(1) : Wavelets.call(signals), crops);
         if (options.Domain == SignalDomain.Frequency)
             image = image.mean([2], keepdim: true);

@@ -20,7 +20,7 @@ internal sealed class BendrObjective : Objective
     private readonly BendrPretraining _method;
 
     // The windows of the step in progress, which enter the banks only if it is applied.
-    private readonly List<(float[] Vector, int Label)> _pending = [];
+    private readonly List<(Tensor Vectors, int[] Labels)> _pending = [];
 
     public BendrObjective(BendrEncoder encoder, BendrPretraining method)
         : base("contrastive")
@@ -36,7 +36,7 @@ internal sealed class BendrObjective : Objective
         using var scope = NewDisposeScope();
         var latents = _encoder.Latent.call(batch.Eeg);
         int steps = (int)latents.shape[1];
-        var hidden = TokenMasks.Spans(batch.WindowSeeds, steps, _method.MaskRate, _method.MaskSpan).to(latents.device);
+        var hidden = TokenMasks.Spans(batch.WindowSeeds, steps, _method.MaskRate, _method.MaskSpan).SendTo(latents.device);
         var context = _encoder.Contextualise(where(hidden.unsqueeze(-1), _maskToken, latents), batch.Eeg.ComputeType);
         var distractors = InfoNceLoss.Distractors(batch.WindowSeeds, steps, _method.Distractors);
         var terms = new Dictionary<string, Tensor>
@@ -51,7 +51,7 @@ internal sealed class BendrObjective : Objective
             var pooled = latents.mean([1]);
             int[] labels = [.. batch.Windows.Select(_method.ClusterOf)];
             terms["cluster"] = _clusters.call(pooled, labels).Times(_method.ClusterWeight);
-            _pending.AddRange(pooled.ToRows().Zip(labels));
+            _pending.Add((pooled.detach().DetachFromDisposeScope(), labels));
         }
 
         scope.MoveToOuter(terms.Values);
@@ -62,13 +62,15 @@ internal sealed class BendrObjective : Objective
 
     public override IReadOnlyDictionary<string, double> AfterStep(bool applied)
     {
-        if (_clusters is null || _pending.Count == 0)
+        if (_clusters is null)
             return base.AfterStep(applied);
-        int[] labels = [.. _pending.Select(window => window.Label)];
-        using var vectors = tensor(_pending.SelectMany(window => window.Vector).ToArray(), [labels.Length, _encoder.Width]);
+        using var scope = NewDisposeScope();
+        scope.Attach(_pending.Select(batch => batch.Vectors));
+        int[] labels = [.. Ranks.Exchange(_pending.SelectMany(batch => batch.Labels).ToArray()).SelectMany(ofRank => ofRank)];
+        var vectors = GatherRows(cat([empty([0, _encoder.Width], device: _maskToken.device), .. _pending.Select(batch => batch.Vectors)]));
         _pending.Clear();
         if (applied)
             _clusters.Remember(vectors, labels);
-        return new Dictionary<string, double> { ["clustered_share"] = labels.Average(label => label >= 0 ? 1 : 0) };
+        return new Dictionary<string, double> { ["clustered_share"] = labels.DefaultIfEmpty(-1).Average(label => label >= 0 ? 1 : 0) };
     }
 }

@@ -31,7 +31,9 @@ internal sealed class EegXObjective : Objective
     [ComponentName(Name = "dict")]
     private readonly DictLoss? _dict;
     private readonly EegXPretraining _method;
-    private readonly Dictionary<string, double> _figures = [];
+
+    // Read after the step, when the host waits for the device anyway. A tensor in a field of its own would be saved as a buffer.
+    private readonly List<Tensor> _spreads = [];
 
     public EegXObjective(EegXEncoder student, EegXPretraining method)
         : base("eeg-x")
@@ -89,7 +91,11 @@ internal sealed class EegXObjective : Objective
     {
         if (applied)
             _teacher.Follow(_student, _method.TeacherMomentum);
-        return _figures;
+        using var scope = NewDisposeScope();
+        scope.Attach(_spreads);
+        var figures = _spreads.TakeLast(1).ToDictionary(_ => "collapse", spread => 1.0 - spread.item<float>());
+        _spreads.Clear();
+        return figures;
     }
 
     /// <summary>The teacher's tokens, each standardised so that the student cannot win by shrinking them.</summary>
@@ -101,8 +107,9 @@ internal sealed class EegXObjective : Objective
 
         // What differs between windows at the same place and time is signal; a teacher that has collapsed keeps none.
         var sound = output.TokenMask?.unsqueeze(-1);
-        _figures["collapse"] =
-            1 - targets.Minus(targets.MeanWhere(sound, [0], keepAxes: true)).Squared().MeanWhere(sound, [0, 1, 2]).item<float>();
+        _spreads.Add(
+            targets.Minus(targets.MeanWhere(sound, [0], keepAxes: true)).Squared().MeanWhere(sound, [0, 1, 2]).DetachFromDisposeScope()
+        );
         return (targets, output.TokenMask);
     }
 
@@ -123,7 +130,7 @@ internal sealed class EegXObjective : Objective
     private Tensor ScoredChannels(TrainingBatch batch)
     {
         int channels = batch.Eeg.Montage.Count;
-        float[]? sound = batch.Eeg.Mask?.ToFloats();
+        float[]? sound = batch.Eeg.HostMask?.ToFloats();
         var scored = batch.WindowSeeds.SelectMany(
             (seed, window) =>
             {
@@ -135,6 +142,6 @@ internal sealed class EegXObjective : Objective
                 return rows.Take(_method.ScoredChannels ?? channels);
             }
         );
-        return tensor(scored.ToArray(), device: batch.Eeg.Samples.device);
+        return tensor(scored.ToArray()).SendTo(batch.Eeg.Samples.device);
     }
 }

@@ -1,3 +1,4 @@
+using EegFoundation.Runtime;
 using EegFoundation.Signals;
 
 namespace EegFoundation.Pretraining.Eegpt;
@@ -33,7 +34,7 @@ internal sealed record EegptMasks(Tensor VisiblePatches, Tensor VisibleCells, Te
             }
         }
 
-        Tensor Table(List<long> places) => tensor(places.ToArray(), [seeds.Count, places.Count / seeds.Count], device: device);
+        Tensor Table(List<long> places) => tensor(places.ToArray(), [seeds.Count, places.Count / seeds.Count]).SendTo(device);
         return new(Table(visiblePatches), Table(visibleCells), Table(rebuiltCells));
     }
 

@@ -38,19 +38,23 @@ internal sealed class MaskedCodeObjective : Objective
         using var scope = NewDisposeScope();
         Tensor codes;
         using (no_grad())
-            codes = _tokenizer.call(batch.Eeg).Quantized.Codes;
+            codes = _tokenizer.call(batch).Quantized.Codes;
         var hidden = TokenMasks.Uniform(batch.WindowSeeds, (int)codes.shape[1], _method.MaskRatio);
 
         Tensor CrossEntropy(Tensor hide)
         {
-            var places = hide.flatten().nonzero().squeeze(1).to(codes.device);
-            var replaced = hide.to(codes.device).view(codes.shape[0], batch.Eeg.Montage.Count, -1, 1);
+            var places = hide.TruePlaces(codes.device);
+            var replaced = hide.SendTo(codes.device).view(codes.shape[0], batch.Eeg.Montage.Count, -1, 1);
             var encoded = _encoder.Encode(batch.Eeg, tokens => where(replaced, _maskToken.Like(tokens), tokens));
             Tensor Hidden(Tensor values) => values.flatten(0, 1).index_select(0, places);
 
             var logits = _predictor.call(Hidden(encoded.Tokens)).to_type(ScalarType.Float32);
             var losses = nn.functional.cross_entropy(logits, Hidden(codes), reduction: nn.Reduction.None);
-            return losses.MeanWhere(encoded.TokenMask is null ? ones_like(losses) : Hidden(encoded.TokenMask), [0]);
+
+            // Every example hides as many tokens, and counts alike, so that shares of a batch add up to the whole.
+            long[] byExample = [codes.shape[0], places.shape[0] / codes.shape[0]];
+            var scored = encoded.TokenMask is null ? ones_like(losses) : Hidden(encoded.TokenMask);
+            return losses.view(byExample).MeanWhere(scored.view(byExample), [1]).mean();
         }
 
         var loss = _method.SymmetricMasking
@@ -61,5 +65,5 @@ internal sealed class MaskedCodeObjective : Objective
 
     public override int CountTokens(int channels, int samples) => _encoder.CountTokens(channels, samples);
 
-    public override IReadOnlyDictionary<string, double> AfterStep(bool applied) => _tokenizer.EndStep(updateCodebook: false);
+    public override IReadOnlyDictionary<string, double> AfterStep(bool applied) => _tokenizer.EndStep(GatherRows, updateCodebook: false);
 }

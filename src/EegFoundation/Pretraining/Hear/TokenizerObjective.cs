@@ -41,7 +41,7 @@ internal sealed class TokenizerObjective : Objective
     {
         using var scope = NewDisposeScope();
         var eeg = batch.Eeg;
-        var (quantized, mask) = _tokenizer.call(eeg);
+        var (quantized, mask) = _tokenizer.call(batch);
         var codeTokens = _codeEmbedding.call(quantized.Vectors.to_type(eeg.ComputeType));
         var decoded = _decoder.call(codeTokens.unflatten(1, eeg.Montage.Count, -1), eeg).narrow(1, 1, codeTokens.shape[1]);
 
@@ -54,7 +54,8 @@ internal sealed class TokenizerObjective : Objective
         var commitment = quantized
             .Normalised.Minus(quantized.Vectors.detach())
             .Squared()
-            .MeanWhere(mask?.unsqueeze(-1), [0, 1, 2]);
+            .MeanWhere(mask?.unsqueeze(-1), [1, 2])
+            .mean();
         scope.MoveToOuter(amplitude, phase, commitment);
         return new Dictionary<string, Tensor>
         {
@@ -66,5 +67,5 @@ internal sealed class TokenizerObjective : Objective
 
     public override int CountTokens(int channels, int samples) => _tokenizer.CountTokens(channels, samples);
 
-    public override IReadOnlyDictionary<string, double> AfterStep(bool applied) => _tokenizer.EndStep(updateCodebook: applied);
+    public override IReadOnlyDictionary<string, double> AfterStep(bool applied) => _tokenizer.EndStep(GatherRows, updateCodebook: applied);
 }

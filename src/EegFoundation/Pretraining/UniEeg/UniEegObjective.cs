@@ -30,9 +30,8 @@ internal sealed class UniEegObjective : Objective
         ];
         var crops = tensor(
             seeds.SelectMany(seed => Crop(seed, signals.shape[1])).ToArray(),
-            [seeds.Length, 2],
-            device: signals.device
-        );
+            [seeds.Length, 2]
+        ).SendTo(signals.device);
         var patches = _encoder.Images.ToPatches(_encoder.Images.Of(signals, crops));
         var (visible, hidden) = _method.DrawMasks(_encoder, seeds, signals.device);
 

@@ -68,9 +68,8 @@ public sealed record UniEegPretraining : PretrainingMethod
         float[][] samples = window.Read();
         var signals = tensor(
             channels.SelectMany(channel => samples[channel]).ToArray(),
-            [channels.Length, window.SampleCount],
-            device: model.parameters().First().device
-        );
+            [channels.Length, window.SampleCount]
+        ).SendTo(model.parameters().First().device);
 
         var patches = model.Images.ToPatches(model.Images.Of(signals));
         var (visible, hidden) = DrawMasks(model, [.. channels.Select(channel => Seeds.Mix(seed, channel))], signals.device);
