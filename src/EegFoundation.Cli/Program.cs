@@ -25,7 +25,7 @@ internal static class Program
 
         // Numbers are read and printed alike in every locale.
         CultureInfo.CurrentCulture = CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
-        if (args is ["pretrain" or "finetune" or "evaluate" or "segment" or "demo", ..])
+        if (args is ["pretrain" or "finetune" or "evaluate" or "benchmark" or "segment" or "demo", ..])
             Allocator.KeepFreedMemory();
         using var stop = new CancellationTokenSource();
 
@@ -52,6 +52,8 @@ internal static class Program
             new PretrainCommand(),
             new FinetuneCommand(),
             new EvaluateCommand(),
+            new BenchmarkCommand(),
+            new ReportCommand(),
             new EmbedCommand(),
             new PredictCommand(),
             new SegmentCommand(),

@@ -90,8 +90,8 @@ class Suite:
         return inputs.edf(self.work / f"{count}h.edf", 3600 * count)
 
     def compare(self, ours: dict[str, Contestant], *peers: Contestant) -> None:
-        """The peer is the quickest of its settings."""
-        for _ in range(self.rounds):
+        """The peer is the quickest of its settings. Without one, a case that repeats within its process runs once."""
+        for _ in range(self.rounds if peers or any(own.output for own in ours.values()) else 1):
             for contestant in [*ours.values(), *peers]:
                 contestant.run()
         best = min(peers, key=lambda peer: peer.median, default=None)
@@ -125,7 +125,7 @@ class Suite:
 
     def dense(self) -> None:
         self.compare({f"step of {batch} × 256 channels × 10 s, {precision}": self.ours("step", 256, 10, batch, precision)
-                      for batch, precision in ((1, "bf16"), (1, "fp32"), (4, "bf16"), (4, "fp32"))})
+                      for batch, precision in ((1, "bf16"), (3, "bf16"), (3, "fp32"))})
 
     def models(self) -> None:
         self.compare({f"pretraining step of {model}": self.ours("pretrain", model) for model in MODELS})

@@ -5,9 +5,8 @@ using EegFoundation.Training;
 namespace EegFoundation.Cli.Arguments;
 
 /// <summary>The flags of every training command. They override the configuration file, which overrides the defaults.</summary>
-internal sealed class TrainingFlags
+internal sealed class TrainingFlags(Option<string> output)
 {
-    private readonly Option<string> _out = Flags.CheckpointOut();
     private readonly Option<int?> _steps = Flags.Integer("--steps", "Optimiser steps, over all stages.");
     private readonly Option<int?> _epochs = Flags.Integer("--epochs", "Passes over the data, over all stages.");
     private readonly Option<int?> _batch = Flags.Integer("--batch", "The most windows in a batch.");
@@ -24,10 +23,10 @@ internal sealed class TrainingFlags
     private readonly Option<string> _config = Flags.Config("A JSON file with any other option.");
 
     public IEnumerable<Option> Options =>
-        [_out, _steps, _epochs, _batch, _seed, _precision, _device, _every, _resume, _overwrite, _config];
+        [output, _steps, _epochs, _batch, _seed, _precision, _device, _every, _resume, _overwrite, _config];
 
     /// <summary>The flags that mean nothing to a fit that takes no steps.</summary>
-    public IEnumerable<Option> OfSteps => [_steps, _epochs, _batch, _every, _resume];
+    public IEnumerable<Option> OfSteps => [_steps, _epochs, _batch, _every];
 
     public SettingsFile? Settings(ParseResult parsed, params string[] sections) => parsed.Settings(_config, sections);
 
@@ -45,7 +44,7 @@ internal sealed class TrainingFlags
         return (T)(
             options with
             {
-                OutputFolder = parsed.GetValue(_out),
+                OutputFolder = parsed.GetValue(output),
                 Steps = parsed.Has(_epochs) ? null : parsed.GetValue(_steps) ?? options.Steps,
                 Epochs = parsed.Has(_steps) ? null : parsed.GetValue(_epochs) ?? options.Epochs,
                 BatchSize = parsed.GetValue(_batch) ?? options.BatchSize,

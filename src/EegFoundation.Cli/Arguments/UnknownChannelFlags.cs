@@ -12,7 +12,7 @@ internal sealed class UnknownChannelFlags
     );
     private readonly Option<double?> _temperature = Flags.Positive(
         "--temperature",
-        "The reach of interpolated embeddings. Default: the checkpoint's.",
+        "Interpolate embeddings with this reach. Default: the checkpoint's.",
         "METRES"
     );
 

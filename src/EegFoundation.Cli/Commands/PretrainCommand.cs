@@ -9,7 +9,7 @@ internal sealed class PretrainCommand : ToolCommand
 {
     private readonly Option<string> _model = Flags.OneOf("--model", "The model.", ModelCatalog.Names);
     private readonly Option<string[]> _data = Flags.Data();
-    private readonly TrainingFlags _training = new();
+    private readonly TrainingFlags _training = new(Flags.CheckpointOut());
 
     public PretrainCommand()
         : base("pretrain", "Train a new model on shards, without labels.") => Declare([_model, _data, .. _training.Options]);

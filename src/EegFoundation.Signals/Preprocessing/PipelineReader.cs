@@ -18,10 +18,7 @@ internal sealed class PipelineReader(ISampleReader raw, PreparedRecording record
     : IFrameReader
 {
     private readonly int _channels = recording.Montage.Count;
-    private readonly int[] _referential =
-    [
-        .. Enumerable.Range(0, recording.Montage.Count).Where(channel => recording.Montage[channel].Reference is null),
-    ];
+    private readonly AverageReference _reference = new(recording);
 
     public void Read(long startSample, Span<float> frames)
     {
@@ -56,37 +53,8 @@ internal sealed class PipelineReader(ISampleReader raw, PreparedRecording record
 
         // Referencing commutes with the filters. It comes after them so that a channel which drops out of the
         // average takes no amplifier offset with it.
-        if (recording.Recipe.Referencing == Referencing.Average)
-            SubtractAverage(rows.Span, block);
+        _reference.Apply(rows.Span, block);
         TensorPrimitives.Multiply(rows.Span, (float)(1 / recording.Recipe.MicrovoltsPerUnit), rows.Span);
         Transposition.Copy(rows.Span, length, frames);
-    }
-
-    private void SubtractAverage(Span<float> rows, SampleRange block)
-    {
-        int length = (int)block.Length;
-        using var buffer = new Pooled<float>(2 * length);
-        var average = buffer.Span[..length];
-        var sound = buffer.Span[length..];
-        average.Clear();
-        sound.Fill(_referential.Length);
-        foreach (int channel in _referential)
-        {
-            TensorPrimitives.Add(average, rows.Slice(channel * length, length), average);
-            foreach (var fault in recording.FaultyRanges[channel].Overlapping(block))
-            {
-                var during = sound[block.Locate(fault.Within(block))];
-                TensorPrimitives.Subtract(during, 1, during);
-            }
-        }
-
-        for (int i = 0; i < length; i++)
-            average[i] = sound[i] > 1 ? average[i] / sound[i] : 0;
-        foreach (int channel in _referential)
-        {
-            var row = rows.Slice(channel * length, length);
-            TensorPrimitives.Subtract(row, average, row);
-            recording.FaultyRanges[channel].Clear(block, row);
-        }
     }
 }

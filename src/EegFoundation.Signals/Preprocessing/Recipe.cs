@@ -182,7 +182,8 @@ public sealed record Recipe
             $"{Name} ({SamplingRateHz} Hz{(Resampling == Resampling.Plain ? " without anti-aliasing" : "")}, {(Referencing == Referencing.Average ? "average" : "recorded")} reference, pass band {HighPassHz ?? 0}-{LowPassHz ?? SamplingRateHz / 2} Hz{(Causal ? " causal" : "")}, notch {NotchHz as object ?? "none"}, {MicrovoltsPerUnit} uV per unit)"
         );
 
-    internal bool IsCompatibleWith(Recipe other) => this == other with { Name = Name, Targets = Targets };
+    /// <summary>Whether both give the same samples.</summary>
+    public bool IsCompatibleWith(Recipe other) => this == other with { Name = Name, Targets = Targets };
 
     internal void Validate()
     {

@@ -23,6 +23,9 @@ public sealed class Scores
 
         int[] actual = [.. truth.Select(target => (int)target)],
             predicted = [.. guesses.Select(guess => (int)guess)];
+        var counts = actual.Zip(predicted).CountBy(pair => pair).ToDictionary();
+        var classes = Enumerable.Range(0, examples.Task.Classes.Count);
+        Confusion = [.. classes.Select(row => classes.Select(column => counts.GetValueOrDefault((row, column))).ToArray())];
         Values = new Dictionary<string, double>
         {
             ["balanced_accuracy"] = Metrics.BalancedAccuracy(actual, predicted),
@@ -47,6 +50,9 @@ public sealed class Scores
     /// </summary>
     public IReadOnlyDictionary<string, double> Values { get; }
 
+    /// <summary>Counts, [true class][predicted class]; empty unless windows are classified.</summary>
+    public IReadOnlyList<IReadOnlyList<int>> Confusion { get; } = [];
+
     /// <summary>The prediction for each example, in order; none for segmentation.</summary>
     public IReadOnlyList<Prediction> Predictions { get; }
 
@@ -61,4 +67,10 @@ public sealed class Scores
         Values.TryGetValue("balanced_accuracy", out double score) || Values.TryGetValue("macro_f1", out score)
             ? score
             : -Values["root_mean_squared_error"];
+
+    /// <summary>The keys of <see cref="Values"/> that tell of a model.</summary>
+    internal static string[] NamesFor(EegTask task) =>
+        task.Segmentation is not null ? ["macro_f1", "iou", "onset_distance_s"]
+        : task.IsRegression ? ["mean_absolute_error", "root_mean_squared_error", "r_squared"]
+        : ["balanced_accuracy", "accuracy", "weighted_f1", "macro_f1", "kappa", "auroc"];
 }

@@ -26,19 +26,11 @@ public static class FineTuner
         IProgress<TrainingProgress>? progress = null,
         CancellationToken cancellation = default
     ) =>
-        ModelTraining.InBackground(
-            () =>
-                Run(
-                    model,
-                    split,
-                    options ?? (split.Training.Task.Segmentation is null ? new() : FineTuningOptions.Segmentation),
-                    progress,
-                    cancellation
-                ),
-            cancellation
-        );
+        ModelTraining.InBackground(() => Run(model, split, options ?? DefaultsFor(split.Training.Task), progress, cancellation), cancellation);
 
-    private static EegModel Run(
+    internal static FineTuningOptions DefaultsFor(EegTask task) => task.Segmentation is null ? new() : FineTuningOptions.Segmentation;
+
+    internal static EegModel Run(
         EegModel start,
         DataSplit split,
         FineTuningOptions options,

@@ -9,7 +9,7 @@ namespace EegFoundation;
 internal static class ModelTraining
 {
     /// <summary>One thread for the whole run, because dispose scopes and libtorch's gradient mode belong to a thread.</summary>
-    public static Task<EegModel> InBackground(Func<EegModel> run, CancellationToken cancellation) =>
+    public static Task<T> InBackground<T>(Func<T> run, CancellationToken cancellation) =>
         Task.Factory.StartNew(run, cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     /// <summary>Trains a model in place. The objectives' other modules are freed, and so is the model if the run fails.</summary>

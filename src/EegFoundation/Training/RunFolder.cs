@@ -46,17 +46,10 @@ internal sealed class RunFolder : IDisposable
         var (tensors, metadata) = SafeTensors.Read(_files.StateFile);
         try
         {
-            string[] differences =
-            [
-                .. RunSettings.Differences(JsonNode.Parse(metadata["settings"]), _settings).Select(d => $"{d.Name} was {d.First} and is {d.Second}"),
-            ];
-            if (differences.Length == 0 && metadata.TryGetValue("kernels", out string? kernels))
+            RunSettings.RequireResumable(_files.Path, JsonNode.Parse(metadata["settings"]), _settings);
+            if (metadata.TryGetValue("kernels", out string? kernels))
                 KernelTuner.Adopt(Json.Read<Dictionary<string, string>>(kernels));
-            return differences.Length == 0
-                ? (Json.Read<RunState>(metadata["state"]), tensors)
-                : throw new EegDataException(
-                    $"{_files.Path} cannot be resumed: {string.Join("; ", differences)}. Repeat the first command, or use another folder."
-                );
+            return (Json.Read<RunState>(metadata["state"]), tensors);
         }
         catch (Exception error) when (error is JsonException or KeyNotFoundException)
         {

@@ -36,19 +36,11 @@ internal static class RunSettings
         return settings;
     }
 
-    /// <summary>
-    /// Each setting of the first that the second does not share. One that the first lacks was added by a later release, with the
-    /// old behaviour as its default.
-    /// </summary>
-    public static (string Name, string First, string Second)[] Differences(JsonNode? first, JsonNode? second)
+    /// <summary>A setting that was not saved was added by a later release, with the old behaviour as its default.</summary>
+    public static void RequireResumable(string folder, JsonNode? saved, JsonObject now)
     {
-        var others = Flatten(second).ToDictionary();
-        return
-        [
-            .. Flatten(first)
-                .Where(setting => others.GetValueOrDefault(setting.Key) != setting.Value)
-                .Select(setting => (setting.Key, setting.Value, others.GetValueOrDefault(setting.Key, "absent"))),
-        ];
+        if (Differences(saved, now).Select(each => $"{each.Name} was {each.First} and is {each.Second}").ToArray() is [_, ..] differences)
+            throw new EegDataException($"{folder} cannot be resumed: {string.Join("; ", differences.Take(8))}. Repeat the first command, or use another folder.");
     }
 
     public static void RequireSameOnAll(JsonObject settings, TrainingOptions options)
@@ -75,6 +67,18 @@ internal static class RunSettings
         foreach (string line in lines)
             hash.AppendData(Encoding.UTF8.GetBytes(line + '\n'));
         return Convert.ToHexStringLower(hash.GetHashAndReset())[..16];
+    }
+
+    /// <summary>Each setting of the first that the second does not share.</summary>
+    private static (string Name, string First, string Second)[] Differences(JsonNode? first, JsonNode? second)
+    {
+        var others = Flatten(second).ToDictionary();
+        return
+        [
+            .. Flatten(first)
+                .Where(setting => others.GetValueOrDefault(setting.Key) != setting.Value)
+                .Select(setting => (setting.Key, setting.Value, others.GetValueOrDefault(setting.Key, "absent"))),
+        ];
     }
 
     private static IEnumerable<KeyValuePair<string, string>> Flatten(JsonNode? node, string path = "") =>

@@ -16,7 +16,6 @@ namespace EegFoundation.Benchmarks.Speed;
 /// <summary>The cases that run a model, on simulated recordings.</summary>
 internal static class ModelCases
 {
-    private const int WarmUpSteps = 6;
     private const string Cap =
         "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2 AF3 AF4 FC5 FC1 FC2 FC6 CP5 CP1 CP2 CP6 PO3 PO4 Oz";
 
@@ -30,7 +29,7 @@ internal static class ModelCases
             var kept = examples.Take(examples.Count / batch * batch).ToHashSet();
             var options = new FineTuningOptions
             {
-                Steps = WarmUpSteps + (seconds > 4 ? 1 : 6),
+                Steps = seconds > 4 ? 3 : 12,
                 BatchSize = batch,
                 MaxTokens = int.MaxValue,
                 ChannelDropout = 0,
@@ -50,7 +49,7 @@ internal static class ModelCases
         return WithShards(architecture.Recipe, [Simulate(Electrodes(19), 256, 4)], corpus =>
         {
             var clock = new StepClock();
-            using var model = Pretrainer.RunAsync(architecture, corpus, ModelCatalog.PretrainingOptionsOf(name) with { Steps = 20 }, clock).Result;
+            using var model = Pretrainer.RunAsync(architecture, corpus, ModelCatalog.PretrainingOptionsOf(name) with { Steps = 30 }, clock).Result;
             return clock.Result(model.Training!);
         });
     }
@@ -140,6 +139,7 @@ internal static class ModelCases
         }
     }
 
+    /// <summary>Leaves out the first steps, which compile and tune.</summary>
     private sealed class StepClock : IProgress<TrainingProgress>
     {
         private readonly List<long> _ends = [];
@@ -147,7 +147,7 @@ internal static class ModelCases
         public void Report(TrainingProgress value) => _ends.Add(Stopwatch.GetTimestamp());
 
         public Measurement Result(TrainingSummary summary) =>
-            new Measurement(_ends.Zip(_ends.Skip(1), Stopwatch.GetElapsedTime).Skip(WarmUpSteps - 1).Select(step => step.TotalSeconds))
+            new Measurement(_ends.Zip(_ends.Skip(1), Stopwatch.GetElapsedTime).Skip(Math.Min(6, _ends.Count / 2) - 1).Select(step => step.TotalSeconds))
                 .With("% waiting for data", 100 * summary.WaitedForData / summary.Elapsed);
     }
 }

@@ -112,6 +112,9 @@ public class CheckpointTests : TorchTest
             data = open(sys.argv[1], "rb").read()
             length = int.from_bytes(data[:8], "little")
             header = json.loads(data[8:8 + length])
+            import zlib
+            checksum, body = header.pop("__metadata__")["eegfoundation_crc32"], data[8 + length:]
+            assert int(checksum, 16) == zlib.crc32(b"".join(name.encode() + body[slice(*header[name]["data_offsets"])] for name in sorted(header)))
             spans = sorted(entry["data_offsets"] for entry in header.values())
             assert [start for start, _ in spans] + [len(data) - 8 - length] == [0] + [end for _, end in spans], "holes in the data"
             entry = header["encoder.transformer.time_embed"]

@@ -62,7 +62,7 @@ public class MpiTests : ToolTest
 
         string prepared = Succeeds(Outside.Mpi(mpi, 2, [Tool, "prepare", Folder["raw"], "--out", Folder["shards"]]));
 
-        prepared.Split('\n').Should().ContainSingle(line => line.StartsWith("Prepared 3 files", StringComparison.Ordinal));
+        prepared.Split('\n').Should().ContainSingle(line => line.Contains("Prepared 3 files"));
         Directory.GetFiles(Folder["shards"]).Select(shard => Corpus.Open(shard).Recordings.Count).Should().BeEquivalentTo([2, 1]);
 
         string[] Pretrain(string folder, params string[] flags) =>

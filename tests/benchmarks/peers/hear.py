@@ -50,7 +50,7 @@ class PatchStage(nn.Conv2d):
         self.norm_weight, self.norm_bias = nn.Parameter(torch.ones(8)), nn.Parameter(torch.zeros(8))
 
     def forward(self, patches: Tensor) -> Tensor:
-        return functional.gelu(functional.group_norm(super().forward(patches), 4, self.norm_weight, self.norm_bias))
+        return functional.group_norm(super().forward(patches), 4, self.norm_weight, self.norm_bias)
 
 
 class BandPower(nn.Module):
@@ -99,11 +99,15 @@ class Hear(nn.Module):
 
     def __init__(self, layers: int = 6, heads: int = 4) -> None:
         super().__init__()
-        self.patch_embed = nn.ModuleDict({"stages": nn.Sequential(PatchStage(1, 15, 8), PatchStage(8, 3, 1), PatchStage(8, 3, 1))})
+        self.patch_embed = nn.ModuleDict({"stages": nn.ModuleList([PatchStage(1, 15, 8), PatchStage(8, 3, 1), PatchStage(8, 3, 1)])})
         self.band_embed = BandPower(PATCH)
         self.transformer = Transformer(PATCH, layers, heads)
 
     def forward(self, samples: Tensor, positions: Tensor) -> Tensor:
         patches = samples.unflatten(2, (-1, PATCH))
-        convolved = self.patch_embed["stages"](patches.flatten(1, 2)[:, None]).permute(0, 2, 3, 1).reshape(patches.shape)
+        first, second, third = self.patch_embed["stages"]
+        convolved = third(functional.gelu(second(functional.gelu(first(patches.flatten(1, 2)[:, None])))))
+
+        # The last GELU comes after the reordering: PyTorch 1.13 gets its float32 gradient wrong on a permuted tensor.
+        convolved = functional.gelu(convolved.permute(0, 2, 3, 1).reshape(patches.shape))
         return self.transformer(convolved + self.band_embed(patches), positions)

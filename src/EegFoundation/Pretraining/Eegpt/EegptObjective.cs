@@ -91,6 +91,8 @@ internal sealed class EegptObjective : Objective
 
     public override IReadOnlyDictionary<string, double> AfterStep(bool applied)
     {
+        // A rank without a window has not been told the progress.
+        _progress = Ranks.Exchange(_progress)[0];
         if (applied)
             _teacher.Follow(_student, double.Lerp(_method.TeacherMomentum, 1, _progress));
         return base.AfterStep(applied);

@@ -1,0 +1,102 @@
+using System.CommandLine;
+using EegFoundation.Benchmarking;
+using EegFoundation.Cli.Arguments;
+using EegFoundation.Cli.Output;
+using EegFoundation.Signals;
+using EegFoundation.Signals.Datasets;
+using EegFoundation.Signals.Preprocessing;
+
+namespace EegFoundation.Cli.Commands;
+
+internal sealed class BenchmarkCommand : ToolCommand
+{
+    private readonly Option<string[]> _checkpoints = new("--checkpoint")
+    {
+        Description = "Pretrained models. Each also runs without its pretraining.",
+        HelpName = "DIR",
+        AllowMultipleArgumentsPerToken = true,
+    };
+    private readonly Option<string[]> _models = new("--model")
+    {
+        Description = $"Models that start from random weights. Any of: {string.Join(", ", ModelCatalog.Names)}.",
+        HelpName = "NAME",
+        AllowMultipleArgumentsPerToken = true,
+    };
+    private readonly Option<string[]> _data = Flags.Data();
+    private readonly ProtocolFlags _protocol = new();
+    private readonly Option<int?> _seeds = Flags.Integer("--seeds", "How many seeds, from --seed on. Default: 3 for split, else 1.");
+    private readonly Option<string> _metric = new("--metric") { Description = "What models are compared by, such as auroc.", HelpName = "NAME" };
+    private readonly Option<bool> _allowLeakage = new("--allow-leakage") { Description = "Go on though a model will have seen a test subject." };
+    private readonly TuningFlags _tuning = new(new("--out") { Description = "The folder for the results.", HelpName = "DIR", Required = true });
+    private readonly Option<bool> _json = Flags.Json();
+
+    public BenchmarkCommand()
+        : base("benchmark", "Compare models and classical baselines under an evaluation protocol.")
+    {
+        _models.AcceptOnlyFromAmong([.. ModelCatalog.Names]);
+        Declare([_checkpoints, _models, _data, .. _protocol.Options, _seeds, _metric, _allowLeakage, .. _tuning.Options, _json]);
+    }
+
+    public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
+    {
+        string[] folders = Flags.Paths(parsed.GetValue(_checkpoints) ?? []), presets = parsed.GetValue(_models) ?? [];
+        if (folders.Length + presets.Length == 0)
+            throw new UsageException("Give --checkpoint, --model or both.");
+        var tuning = _tuning.Read(parsed, hasPreset: presets.Length > 0);
+        var options = new BenchmarkOptions
+        {
+            Protocol = _protocol.Read(parsed, tuning.Task.FoldCount > 0),
+            Seeds = parsed.GetValue(_seeds),
+            FirstSeed = tuning.Options.Seed,
+            Metric = parsed.GetValue(_metric),
+            AllowLeakage = parsed.GetValue(_allowLeakage),
+            OutputFolder = tuning.Options.OutputFolder,
+            Resume = tuning.Options.Resume,
+            Overwrite = tuning.Options.Overwrite,
+        };
+        var steps = tuning.LogisticC is null ? tuning.Options with { Seed = 0, OutputFolder = null, Resume = false, Overwrite = false } : null;
+        ExampleSet[] byRecipe = [.. ByRecipe(Flags.Paths(parsed.GetRequiredValue(_data))).Select(tuning.Task.Examples)];
+        terminal.Warn(byRecipe.SelectMany(examples => examples.Warnings).Distinct());
+
+        var models = new List<EegModel>();
+        try
+        {
+            var contenders = new List<Contender>();
+            foreach (string folder in folders)
+            {
+                models.Add(ModelFlags.Open(folder, terminal));
+                if (tuning.LogisticC is not null)
+                    models[^1].MoveTo(tuning.LogisticBackend);
+                string name = folders.Count(other => NameOf(other) == NameOf(folder)) > 1 || presets.Contains(NameOf(folder)) ? Path.GetFullPath(folder) : NameOf(folder);
+                contenders.Add(new(name, models[^1], Matching(byRecipe, models[^1].Recipe, name)) { Tuning = steps, LogisticC = tuning.LogisticC });
+            }
+
+            contenders.AddRange(presets.Select(name =>
+                new Contender(name, tuning.Preset(name), Matching(byRecipe, ModelCatalog.Preset(name).Recipe, name)) { Tuning = steps, LogisticC = tuning.LogisticC }));
+            var result = Benchmark.RunAsync(contenders, options, new BenchmarkDisplay(terminal), cancellation).GetAwaiter().GetResult();
+            BenchmarkDisplay.Show(terminal, result, parsed.GetValue(_json));
+            return 0;
+        }
+        finally
+        {
+            models.ForEach(model => model.Dispose());
+        }
+    }
+
+    private static string NameOf(string folder) => Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)));
+
+    private static IEnumerable<Corpus> ByRecipe(string[] paths)
+    {
+        Corpus[] opened = [.. paths.DistinctBy(Path.GetFullPath).Select(path => Corpus.Open(path))];
+        return opened
+            .GroupBy(corpus => Array.FindIndex(opened, other => other.Recipe.IsCompatibleWith(corpus.Recipe)))
+            .Select(alike => new Corpus(alike.SelectMany(corpus => corpus.Recordings)));
+    }
+
+    /// <summary>Data of one recipe are left for the model to judge, as in fine-tuning.</summary>
+    private static ExampleSet Matching(ExampleSet[] byRecipe, Recipe recipe, string model) =>
+        byRecipe is [var only]
+            ? only
+            : byRecipe.FirstOrDefault(examples => examples[0].Window.Recording.Recipe.IsCompatibleWith(recipe))
+                ?? throw new EegDataException($"No folder of --data has the recipe {recipe}, which {model} needs. Prepare the recordings with it too.");
+}
