@@ -55,18 +55,19 @@ public static partial class Figures
     /// <summary>HEAR's Figure 4: each channel's attention as training goes on.</summary>
     /// <param name="montage">The channels.</param>
     /// <param name="epochs">A result of <see cref="MeanAttention"/> for each epoch.</param>
-    public static Figure AttentionOverEpochs(Montage montage, IReadOnlyList<IReadOnlyList<double>> epochs)
+    /// <param name="unit">What the columns are, if not epochs.</param>
+    public static Figure AttentionOverEpochs(Montage montage, IReadOnlyList<IReadOnlyList<double>> epochs, string unit = "epoch")
     {
         Check.That(epochs.Count > 0 && epochs.All(epoch => epoch.Count == montage.Count), $"at least 1, each of {montage.Count} values", epochs.Count, "The epochs");
         double[][] byChannel = [.. montage.Select((_, channel) => epochs.Select(epoch => epoch[channel]).ToArray())];
-        return new("Channel attention over epochs", "Each column sums to 1.", (720, Math.Clamp(120 + 15 * montage.Count, 260, 720)), 1, plot =>
+        return new($"Channel attention over {unit}s", "Each column sums to 1.", (720, Math.Clamp(120 + 15 * montage.Count, 260, 720)), 1, plot =>
         {
             var range = Style.RangeOf(byChannel.SelectMany(row => row));
             plot.Image(byChannel, new(-0.5, byChannel[0].Length - 0.5, -0.5, montage.Count - 0.5), Style.Sequential, range);
             plot.Scale(Style.Sequential, range.Low, range.High, "share of the attention");
             plot.Axes.Left.Name(montage.Select(channel => channel.Name));
             plot.Axes.Bottom.Name(byChannel[0].Select((_, epoch) => $"{epoch + 1}"), most: 15);
-            plot.Label("Channel attention", "epoch");
+            plot.Label("Channel attention", Style.Plain(unit));
         });
     }
 

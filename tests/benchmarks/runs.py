@@ -10,6 +10,9 @@ import time
 from collections import defaultdict
 from pathlib import Path
 
+# Each task's data set and its number of folds.
+TASKS = {"workload": ("eegmat", 4), "motor": ("eegmmidb", 3), "ssvep": ("ssvep-exo", 4), "p300": ("muse-p300", 3)}
+
 
 def parse_arguments(description: str, parts: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description)
@@ -35,7 +38,8 @@ class Runs:
         one_thread = os.environ | {"OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
         result = subprocess.run(["dotnet", self.arguments.tool, *map(str, arguments)], capture_output=True, text=True, env=one_thread)
         if result.returncode != 0:
-            sys.exit(result.stderr)
+            print(result.stderr, file=sys.stderr, flush=True)
+            sys.exit(1)
         return result.stdout
 
     def prepare(self, recipe: str, dataset: str, name: str | None = None, *flags: str) -> Path:
@@ -44,8 +48,9 @@ class Runs:
             self.eegfm("prepare", self.arguments.data / dataset, "--recipe", recipe, *flags, "--out", folder)
         return folder
 
-    def train(self, name: str, *arguments: object, config: dict | None = None) -> Path:
-        folder = self.arguments.work / f"{name}-seed{self.arguments.seed}"
+    def train(self, name: str, *arguments: object, config: dict | None = None, seed: int | None = None) -> Path:
+        seed = int(self.arguments.seed) if seed is None else seed
+        folder = self.arguments.work / f"{name}-seed{seed}"
         with self.locks[folder]:
             if not (folder / "seconds").exists():
                 if config:
@@ -53,9 +58,12 @@ class Runs:
                     settings.write_text(json.dumps(config))
                     arguments += ("--config", settings)
                 start = time.monotonic()
-                self.eegfm(*arguments, "--seed", self.arguments.seed, "--out", folder, "--overwrite")
+                self.eegfm(*arguments, "--seed", seed, "--out", folder, "--overwrite")
                 (folder / "seconds").write_text(f"{time.monotonic() - start:.0f}")
         return folder
+
+    def benchmark(self, name: str, *arguments: object) -> str:
+        return self.eegfm("benchmark", *arguments, "--seed", self.arguments.seed, "--out", self.arguments.work / f"{name}-seed{self.arguments.seed}", "--resume")
 
     def evaluate(self, checkpoint: Path, data: Path, *flags: object) -> dict:
         scores = json.loads(self.eegfm("evaluate", "--checkpoint", checkpoint, "--data", data, *flags, "--json"))

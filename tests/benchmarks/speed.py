@@ -98,6 +98,9 @@ class Suite:
         for name, own in ours.items():
             against = f" | peer {best} ({best.setting}) | {best.median / own.median:.2f}×" if best else ""
             print(f"{name}: {own}{against}", flush=True)
+        for peer in peers:
+            if peer is not best:
+                print(f"    slower peer: {peer} ({peer.setting})", flush=True)
 
     def recipe(self) -> None:
         self.compare({"recipe": self.ours("recipe", self.hours(1))}, *(self.peer("recipe", self.hours(1), jobs) for jobs in (1, 2)))

@@ -4,9 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from runs import Runs, describe_pretraining, parse_arguments, seconds, spread
-
-TASKS = {"workload": ("eegmat", 4), "motor": ("eegmmidb", 3), "ssvep": ("ssvep-exo", 4), "p300": ("muse-p300", 3)}
+from runs import TASKS, Runs, describe_pretraining, parse_arguments, seconds, spread
 
 # Interleaved, so that each half covers the whole head.
 HALVES = {"half-a": "Fp1,F7,Fz,F4,C3,T4,T5,Pz,P4,O1", "half-b": "Fp2,F3,F8,T3,Cz,C4,P3,T6,O2"}

@@ -67,7 +67,7 @@ internal static class ModelCases
                 model.Encoder.call(window);
             },
             repeats: 200,
-            warmUp: 100));
+            warmUp: 400));
     }
 
     public static Measurement Morlet()

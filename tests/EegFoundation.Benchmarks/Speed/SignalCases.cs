@@ -53,7 +53,7 @@ internal static class SignalCases
         var montage = Net(64);
         float[][] samples = ReadAll(Recording.Open(array, new() { SamplingRateHz = 200, Labels = [.. montage.Select(channel => channel.Name)] }));
         var infomax = new Infomax { MaxIterations = iterations, Tolerance = 0, Components = 64 };
-        return new(Measurement.Time(() => Trace.Assert(infomax.Fit(samples, montage, 200).Iterations == iterations), repeats: 1, warmUp: 0));
+        return new(Measurement.Time(() => Trace.Assert(infomax.Fit(samples, montage, 200).Iterations == iterations), repeats: 2));
     }
 
     private static float[][] ReadAll(Recording recording) => [.. recording.Signals.Select((_, signal) => recording.Read(signal))];
