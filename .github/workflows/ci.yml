@@ -17,7 +17,13 @@ jobs:
     steps:
       - run: apt-get update && apt-get install -y --no-install-recommends ca-certificates curl git libicu72
       - uses: actions/checkout@v4
+      - run: git config --global --add safe.directory "*"
       - uses: actions/setup-dotnet@v4
         with:
           dotnet-version: 10.0.x
       - run: bash .ci/run
+      - run: dotnet pack --output packages
+      - uses: actions/upload-artifact@v4
+        with:
+          name: packages
+          path: packages

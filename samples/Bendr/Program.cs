@@ -9,11 +9,14 @@ return await Notebook.RunAsync("bendr", "BENDR-GNN: a graph encoder and task swi
 {
     notebook.Cell("Task switches", "A switch is a jump in the spectrum where alpha and theta move apart and the global field power dips.");
     var corpus = notebook.Data.Prepare(Recipe.Bendr, simulation => simulation with { Seconds = Math.Max(48, simulation.Seconds), SwitchSeconds = 12 });
-    var searched = corpus.Recordings.Select(recording => (Recording: recording, Found: new TaskSwitchDetector().Detect(recording)));
+
+    // Stricter than the paper's constants, which also raise false alarms on this simulation.
+    var detector = new TaskSwitchDetector { ThresholdDeviations = 5, EarliestShiftOnly = false };
+    var searched = corpus.Recordings.Select(recording => (Recording: recording, Found: detector.Detect(recording)));
     if (searched.FirstOrDefault(each => each.Found.Switches.Count > 0) is ({ } switching, { } found))
     {
         notebook.Print($"{found.Switches.Count} of {found.Candidates.Count} candidates in {Path.GetFileName(switching.Source)} are switches.");
-        notebook.Show(Figures.TaskSwitch(switching, found.Switches[0]));
+        notebook.Show(Figures.TaskSwitch(switching, found.Switches[0], detector));
     }
     else
     {

@@ -22,7 +22,7 @@ public static partial class Figures
                 foreach (var (index, name) in terms.Where(_ => terms.Length > 1).Prepend("loss").Index())
                 {
                     var means = stretches.Select(steps => steps.Average(step => step.Figures.GetValueOrDefault(name)));
-                    plot.Line(stretches.Select(steps => steps.Average(step => step.Step)), means, Style.ColourOf(index), name);
+                    plot.Line(stretches.Select(steps => steps.Average(step => step.Step)), means, Style.ColourOf(index), terms.Length > 1 ? name : "");
                 }
 
                 plot.Label(stage.Key, "step", "loss");
@@ -39,7 +39,7 @@ public static partial class Figures
             }
         }
 
-        return new("Loss curves", "In a long run each point is the mean of several steps.", (480, 300), 2, panels);
+        return new("Loss curves", "In a long run each point is the mean of several steps.", (900, 270), 1, panels);
     }
 
     /// <summary>Vectors, such as those of <see cref="EegModel.Embed"/>, on their two largest principal components.</summary>

@@ -17,7 +17,7 @@ public static partial class Figures
 {
     /// <summary>Where the electrodes of each montage lie. A line joins those of a bipolar channel.</summary>
     public static Figure Montages(params IReadOnlyList<Montage> montages) =>
-        new("Montages", "Seen from above, nose upwards. Electrodes below the head's widest line lie outside it.", (440, 440), 2,
+        new("Montages", "Seen from above, nose upwards. Very low electrodes lie outside the outline.", (440, 440), 2,
             montages.Select<Montage, Action<Plot>>(montage => plot =>
             {
                 Head.Draw(plot, montage, withNames: true);

@@ -124,7 +124,7 @@ public static partial class Figures
             ? Enumerable.Range(0, names.Length).MaxBy(index => truth.Max(average => average.Mean[index].Max(Math.Abs)))
             : Array.IndexOf(names, channel);
         Check.That(chosen >= 0, $"among {Wording.Some(names, 30)}", channel);
-        return new("Averages around events", "Bands are confidence intervals. A detected onset was chosen for looking like a response, so it is no evidence of one.", (450, 290), 2,
+        return new("Averages around events", "Bands are confidence intervals. A detected onset was chosen for looking like a response, so it is no evidence of one.", (800, 270), 1,
             truth.Select<EventAverage, Action<Plot>>(real => plot =>
             {
                 foreach (var (index, average) in detected.Where(found => found.Label == real.Label).Prepend(real).Index())
@@ -141,7 +141,7 @@ public static partial class Figures
 
                 plot.Axes.Margins(0, 0.1);
                 plot.Label($"{Style.Plain(real.Label)} at {names[chosen]}", "seconds after the onset", "µV");
-                plot.ShowLegend(Alignment.UpperRight);
+                plot.LegendOutside();
             }));
     }
 

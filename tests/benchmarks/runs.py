@@ -48,17 +48,20 @@ class Runs:
             self.eegfm("prepare", self.arguments.data / dataset, "--recipe", recipe, *flags, "--out", folder)
         return folder
 
+    def configured(self, name: str, config: dict | None) -> list[object]:
+        if not config:
+            return []
+        settings = self.arguments.work / f"{name}.json"
+        settings.write_text(json.dumps(config))
+        return ["--config", settings]
+
     def train(self, name: str, *arguments: object, config: dict | None = None, seed: int | None = None) -> Path:
         seed = int(self.arguments.seed) if seed is None else seed
         folder = self.arguments.work / f"{name}-seed{seed}"
         with self.locks[folder]:
             if not (folder / "seconds").exists():
-                if config:
-                    settings = self.arguments.work / f"{name}.json"
-                    settings.write_text(json.dumps(config))
-                    arguments += ("--config", settings)
                 start = time.monotonic()
-                self.eegfm(*arguments, "--seed", seed, "--out", folder, "--overwrite")
+                self.eegfm(*arguments, *self.configured(name, config), "--seed", seed, "--out", folder, "--overwrite")
                 (folder / "seconds").write_text(f"{time.monotonic() - start:.0f}")
         return folder
 

@@ -13,6 +13,7 @@ class Row:
     tasks: dict[str, tuple[str, ...]]
     tuning: tuple[str, ...]
     pretraining_steps: int = 0
+    training: dict | None = None
 
 
 CAP, SMALL_CAPS = ("eegmmidb",), ("eegmat", "ssvep-exo")
@@ -23,6 +24,8 @@ ROWS = [
     Row("bendr-cluster", "bendr", {"workload": CAP, "ssvep": CAP}, ("--steps", "400"), 800),
     Row("unieeg", "unieeg", {"motor": SMALL_CAPS, "p300": SMALL_CAPS}, ("--steps", "300", "--probe"), 1000),
     Row("eegpt", "eegpt", {"workload": CAP, "ssvep": CAP, "p300": CAP, "motor": SMALL_CAPS}, ("--steps", "300"), 800),
+    Row("hear-tiny", "hear", {"p300": ("eegmat",)}, ("--steps", "1500"), 600),
+    Row("eegnet", "eegnet", {"p300": ()}, ("--steps", "800", "--batch", "64"), training={"learning_rate": 0.005}),
 ]
 
 
@@ -36,11 +39,13 @@ def measure(runs: Runs, row: Row, task: str) -> None:
 
     # These two tasks test new runs of known subjects. No model is pretrained on a task's own data set.
     leakage = ["--allow-leakage"] * (task in ("motor", "p300"))
-    print(runs.benchmark(f"{task}-{row.model}", *model, "--data", runs.prepare(row.recipe, TASKS[task][0]), "--task", task, *row.tuning, *leakage), flush=True)
+    name = f"{task}-{row.model}{'-tuned' * bool(row.training)}"
+    print(runs.benchmark(name, *model, "--data", runs.prepare(row.recipe, TASKS[task][0]), "--task", task, *row.tuning, *leakage,
+                         *runs.configured(name, row.training and {"training": row.training})), flush=True)
 
 
 def main() -> None:
-    arguments = parse_arguments(__doc__, [row.model for row in ROWS])
+    arguments = parse_arguments(__doc__, list(dict.fromkeys(row.model for row in ROWS)))
     runs = Runs(arguments)
     with ThreadPoolExecutor(arguments.jobs) as pool:
         for done in [pool.submit(lambda row: [measure(runs, row, task) for task in row.tasks], row) for row in ROWS if row.model in arguments.only]:

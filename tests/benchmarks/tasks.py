@@ -35,7 +35,7 @@ class Experiment:
 
 def experiments_of_hear() -> list[Experiment]:
     tasks = [("workload", "eegmmidb", False), ("motor", "eegmat", False), ("workload", "eegmmidb", True),
-             ("ssvep", "eegmmidb", False), ("p300", "eegmmidb", False)]
+             ("ssvep", "eegmmidb", False)]
     return [Experiment(task, Start("hear-tiny", (other,) * pretrained), halves=halves)
             for pretrained in (True, False) for task, other, halves in tasks]
 

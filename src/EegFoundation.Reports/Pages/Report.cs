@@ -1,7 +1,9 @@
 using EegFoundation.Benchmarking;
+using EegFoundation.Signals;
 using EegFoundation.Signals.Datasets;
 using EegFoundation.Signals.Preprocessing;
 using EegFoundation.Signals.Recordings;
+using EegFoundation.Signals.TaskSwitches;
 using static System.FormattableString;
 
 namespace EegFoundation.Reports;
@@ -33,7 +35,7 @@ public static class Report
         }
 
         if (corpus.Recordings.Select(recording => (recording, Switch: FirstSwitch(recording))).FirstOrDefault(each => each.Switch is not null) is ({ } switched, { } found))
-            page.AddFigure(Figures.TaskSwitch(switched, found));
+            page.AddFigure(Figures.TaskSwitch(switched, found, Json.Read<TaskSwitchDetector>(switched.Description.Switching!.Method)));
 
         page.AddHeading("Events");
         AddRows(page, ["text", "count"], [.. corpus.Recordings.SelectMany(r => r.Events).CountBy(e => e.Text).OrderByDescending(e => e.Value).Select(e => new[] { e.Key, $"{e.Value}" })]);

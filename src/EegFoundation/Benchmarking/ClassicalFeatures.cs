@@ -51,9 +51,19 @@ internal static class ClassicalFeatures
         return cat([.. BandEdgesHz.Zip(BandEdgesHz.Skip(1), OfBand)], dim: 1);
     }
 
-    /// <summary>Each channel's first second as the means of 20 stretches.</summary>
-    public static Tensor Waveform(Tensor windows, double rateHz) =>
-        nn.functional.adaptive_avg_pool1d(windows.narrow(2, 0, Math.Min(windows.shape[2], (long)(WaveformSeconds * rateHz))), WaveformBins).flatten(1);
+    /// <summary>Each channel's first second as 20 means. Their weights are overlapping bells, so that the mains does not alias into them.</summary>
+    public static Tensor Waveform(Tensor windows, double rateHz)
+    {
+        int samples = (int)Math.Min(windows.shape[2], WaveformSeconds * rateHz);
+        double[] weights =
+        [
+            .. from sample in Enumerable.Range(0, samples)
+            from bin in Enumerable.Range(0, WaveformBins)
+            let distance = (sample + 0.5) * (WaveformBins + 1) / samples - (bin + 1)
+            select Math.Abs(distance) < 1 ? 1 + Math.Cos(Math.PI * distance) : 0,
+        ];
+        return windows.narrow(2, 0, samples).matmul(tensor(weights, [samples, WaveformBins])).flatten(1);
+    }
 
     /// <summary>[wanted, given]: a channel itself where it is there, and otherwise spherical splines.</summary>
     private static Tensor Onto(Montage wanted, Montage given)

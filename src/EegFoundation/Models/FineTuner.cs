@@ -57,9 +57,11 @@ public static class FineTuner
             ];
         var (encoder, head) = (model.Encoder, model.Head!);
 
+        // A brief response is told by its latency and is faint already, so shifting it or adding noise does more harm than good.
+        bool brief = task.IsEventLocked && task.WindowSeconds <= 1;
         var augmentation = new Augmentation(
             options.ChannelDropout,
-            options.BackgroundMixing ?? (task.IsEventLocked && encoder.Options.SeesPhase ? 1.2 : 0)
+            options.BackgroundMixing ?? (task.IsEventLocked && !brief && encoder.Options.SeesPhase ? 1.2 : 0)
         );
         TrainingStage[] Stages() =>
             [
@@ -78,7 +80,7 @@ public static class FineTuner
             ["labels"] = RunSettings.Fingerprint(seen.Select(example => FormattableString.Invariant($"{example.Target}"))),
             ["validation"] = RunSettings.Fingerprint(seen.Skip(windows.Length).Select(example => example.Window)),
         };
-        double jitter = options.JitterSeconds ?? (task.LabelsWholeRecordings ? task.WindowSeconds / 2 : 0.05);
+        double jitter = options.JitterSeconds ?? (task.LabelsWholeRecordings ? task.WindowSeconds / 2 : brief ? 0 : 0.05);
         return ModelTraining.Train(
             model,
             Stages,

@@ -6,7 +6,7 @@ namespace EegFoundation;
 
 /// <summary>
 /// How <see cref="FineTuner"/> runs. Unless set, the jitter is half a window where a label holds for a whole
-/// recording, and 50 ms otherwise.
+/// recording, none for windows of up to a second at events, and 50 ms otherwise.
 /// </summary>
 public sealed record FineTuningOptions : TrainingOptions
 {
@@ -37,7 +37,7 @@ public sealed record FineTuningOptions : TrainingOptions
 
     /// <summary>
     /// Adds another window, rotated in time, with a random gain of this standard deviation, so that the model cannot learn an
-    /// example by its background. Null is 1.2 where windows are tied to events and the model sees phase, and 0 otherwise.
+    /// example by its background. Null is 1.2 where windows of over a second are tied to events and the model sees phase, and 0 otherwise.
     /// </summary>
     public double? BackgroundMixing { get; init; }
 

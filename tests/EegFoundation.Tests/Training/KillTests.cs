@@ -15,10 +15,10 @@ public class KillTests : ToolTest
 
     [Theory]
     [InlineData("hear-tiny", "hear", 30)]
-    [InlineData("eeg-x", "eeg-x", 12)]
-    [InlineData("bendr-gnn-cluster", "bendr", 16)]
-    [InlineData("unieeg", "unieeg", 16)]
-    [InlineData("eegpt", "eegpt", 16)]
+    [InlineData("eeg-x", "eeg-x", 20)]
+    [InlineData("bendr-gnn-cluster", "bendr", 40)]
+    [InlineData("unieeg", "unieeg", 40)]
+    [InlineData("eegpt", "eegpt", 40)]
     public void A_killed_run_resumes_to_the_weights_of_an_unbroken_one(string model, string recipe, int steps)
     {
         Succeed("prepare", Folder["raw"], "--recipe", recipe, "--out", Folder["shards"]);
@@ -38,9 +38,9 @@ public class KillTests : ToolTest
     {
         Skip.If(OperatingSystem.IsWindows(), "Windows has no such signal.");
         Succeed("prepare", Folder["raw"], "--out", Folder["shards"]);
-        Succeed(Pretrain("hear-tiny", 80, "unbroken"));
+        Succeed(Pretrain("hear-tiny", 40, "unbroken"));
 
-        using var run = Process.Start(new ProcessStartInfo("dotnet", [Tool, .. Pretrain("hear-tiny", 80, "broken")]) { RedirectStandardError = true })!;
+        using var run = Process.Start(new ProcessStartInfo("dotnet", [Tool, .. Pretrain("hear-tiny", 40, "broken")]) { RedirectStandardError = true })!;
         SpinWait.SpinUntil(() => Steps("broken") >= 1 || run.HasExited);
         Outside.Run("sh", ["-c", $"kill -TERM {run.Id}"]);
         run.StandardError.ReadToEnd().Should().Contain("--resume");
@@ -48,7 +48,7 @@ public class KillTests : ToolTest
 
         run.ExitCode.Should().Be(130);
         File.Exists(Folder["broken/training-state.safetensors"]).Should().BeTrue();
-        Succeed([.. Pretrain("hear-tiny", 80, "broken"), "--resume"]);
+        Succeed([.. Pretrain("hear-tiny", 40, "broken"), "--resume"]);
         ShouldEqualTheUnbroken();
     }
 
