@@ -8,7 +8,10 @@ using EegFoundation.Signals.Preprocessing;
 
 return await Notebook.RunAsync("eeg-x", "EEG-X: learning from a cleaned signal", args, async notebook =>
 {
-    notebook.Cell("Cleaning", "Preparing stores a cleaned copy beside each recording. ICA finds the sources, and rules tell which are artifacts.");
+    notebook.Cell(
+        "Cleaning",
+        "Preparing stores a cleaned copy beside each recording. ICA finds the sources, and rules tell which are artifacts."
+    );
     var corpus = notebook.Data.Prepare(Recipe.EegX, simulation => simulation with { BlinksPerMinute = 20 });
     var recording = corpus.Recordings.MaxBy(each => each.Montage.Count)!;
     var cleaner = new IcaCleaner();
@@ -20,7 +23,10 @@ return await Notebook.RunAsync("eeg-x", "EEG-X: learning from a cleaned signal",
     using var embedding = new LocationEmbedding(EegXOptions.Default.Width);
     notebook.Show(Figures.LocationSimilarity(embedding, recording.Montage));
 
-    notebook.Cell("Pretraining", "A student predicts a teacher's tokens from a quarter of the raw ones, and rebuilds the cleaned signal under the DiCT loss.");
+    notebook.Cell(
+        "Pretraining",
+        "A student predicts a teacher's tokens from a quarter of the raw ones, and rebuilds the cleaned signal under the DiCT loss."
+    );
     var task = notebook.Data.TaskOf(corpus);
     var split = SampleData.Split(task.Examples(corpus));
     var options = ModelCatalog.PretrainingOptionsOf("eeg-x") with
@@ -30,7 +36,12 @@ return await Notebook.RunAsync("eeg-x", "EEG-X: learning from a cleaned signal",
         OutputFolder = notebook.PathOf("pretrained"),
         Overwrite = true,
     };
-    using var pretrained = await Pretrainer.RunAsync(EegXOptions.Default, SampleData.WithoutTest(corpus, split), options, notebook);
+    using var pretrained = await Pretrainer.RunAsync(
+        EegXOptions.Default,
+        SampleData.WithoutTest(corpus, split),
+        options,
+        notebook
+    );
     notebook.Show(Figures.LossCurves(options.OutputFolder));
 
     notebook.Cell("A frozen encoder", "As in the paper, a logistic regression reads the pooled vectors.");

@@ -14,7 +14,10 @@ return await Notebook.RunAsync("hear", "HEAR: one model for every montage", args
     var split = SampleData.Split(task.Examples(corpus));
     notebook.Show(Figures.Montages(corpus.Montages));
 
-    notebook.Cell("Pretraining", "A tokenizer first learns a codebook of spectra. The encoder then predicts the codes of hidden patches.");
+    notebook.Cell(
+        "Pretraining",
+        "A tokenizer first learns a codebook of spectra. The encoder then predicts the codes of hidden patches."
+    );
     var pretraining = new PretrainingOptions
     {
         Steps = notebook.Steps(300),
@@ -23,22 +26,41 @@ return await Notebook.RunAsync("hear", "HEAR: one model for every montage", args
         OutputFolder = notebook.PathOf("pretrained"),
         Overwrite = true,
     };
-    using var pretrained = await Pretrainer.RunAsync(new HearOptions { Width = 96, Layers = 3 }, SampleData.WithoutTest(corpus, split), pretraining, notebook);
+    using var pretrained = await Pretrainer.RunAsync(
+        new HearOptions { Width = 96, Layers = 3 },
+        SampleData.WithoutTest(corpus, split),
+        pretraining,
+        notebook
+    );
     notebook.Show(Figures.LossCurves(pretraining.OutputFolder));
 
     notebook.Cell("Fine-tuning", "Each saved checkpoint is opened on the way, to see which channels the model attends to.");
-    Window[] watched = [.. split.Test!.Select(example => example.Window).GroupBy(window => window.Recording.Montage).First().Take(32)];
+    Window[] watched =
+    [
+        .. split.Test!.Select(example => example.Window).GroupBy(window => window.Recording.Montage).First().Take(32),
+    ];
     var attention = new List<double[]>();
     int steps = notebook.Steps(500);
-    var tuning = new FineTuningOptions { Steps = steps, CheckpointEvery = Math.Max(2, steps / 10), OutputFolder = notebook.PathOf("tuned"), Overwrite = true };
-    using var tuned = await FineTuner.RunAsync(pretrained, split, tuning, new Watcher(step =>
+    var tuning = new FineTuningOptions
     {
-        notebook.Report(step);
-        if (step.Step == 1 || step.Step % tuning.CheckpointEvery != 1)
-            return;
-        using var saved = EegModel.Load(tuning.OutputFolder);
-        attention.Add(Figures.MeanAttention(saved, watched));
-    }));
+        Steps = steps,
+        CheckpointEvery = Math.Max(2, steps / 10),
+        OutputFolder = notebook.PathOf("tuned"),
+        Overwrite = true,
+    };
+    using var tuned = await FineTuner.RunAsync(
+        pretrained,
+        split,
+        tuning,
+        new Watcher(step =>
+        {
+            notebook.Report(step);
+            if (step.Step == 1 || step.Step % tuning.CheckpointEvery != 1)
+                return;
+            using var saved = EegModel.Load(tuning.OutputFolder);
+            attention.Add(Figures.MeanAttention(saved, watched));
+        })
+    );
     attention.Add(Figures.MeanAttention(tuned, watched));
     notebook.Show(Figures.AttentionOverEpochs(watched[0].Recording.Montage, attention, "checkpoint"));
     notebook.Show(Figures.ScalpMap(watched[0].Recording.Montage, attention[^1], "Channel attention"));

@@ -10,13 +10,25 @@ using EegFoundation.Streaming;
 
 return await Notebook.RunAsync("live-stream", "Events in a live stream", args, async notebook =>
 {
-    notebook.Cell("A causal model", "A stream has no future samples, so the model is trained on data that were filtered without them.");
+    notebook.Cell(
+        "A causal model",
+        "A stream has no future samples, so the model is trained on data that were filtered without them."
+    );
     var recipe = Recipe.Eegnet with { Causal = true };
     var corpus = notebook.Data.Prepare(recipe, simulation => simulation with { TargetShare = 0.3, EvokedMicrovolts = 20 });
     var task = EegTask.Segmenting(notebook.Data.Events(corpus), new() { EventSeconds = 0.5 });
     var split = SampleData.Split(task.Examples(corpus));
     using var start = EegModel.Create(ModelCatalog.Preset("eegnet"), recipe: recipe);
-    using var model = await FineTuner.RunAsync(start, split, FineTuningOptions.Segmentation with { FreezeEncoder = false, Steps = notebook.Steps(500) }, notebook);
+    using var model = await FineTuner.RunAsync(
+        start,
+        split,
+        FineTuningOptions.Segmentation with
+        {
+            FreezeEncoder = false,
+            Steps = notebook.Steps(500),
+        },
+        notebook
+    );
 
     notebook.Cell("The stream", "A held-out file stands in for a headset, and is pushed in chunks of 32 samples.");
     var heldOut = split.Test![0].Window.Recording;
@@ -37,6 +49,8 @@ return await Notebook.RunAsync("live-stream", "Events in a live stream", args, a
     }
 
     detected.AddRange(stream.Finish());
-    notebook.Print($"{detected.Count} events, {stream.LatencySeconds:0.00} s late, at {length / rate / clock.Elapsed.TotalSeconds:0} times real time");
+    notebook.Print(
+        $"{detected.Count} events, {stream.LatencySeconds:0.00} s late, at {length / rate / clock.Elapsed.TotalSeconds:0} times real time"
+    );
     notebook.Show(Figures.Events(task.EventsToFind(heldOut), detected, seconds: length / rate));
 });

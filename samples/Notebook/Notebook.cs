@@ -28,7 +28,11 @@ public sealed class Notebook : IProgress<TrainingProgress>
                 throw new ArgumentException($"\"{word}\" does not belong there. {Usage}");
         }
 
-        (_page, _folder, IsShort) = (new(title), values.GetValueOrDefault("--out", Path.Combine("sample-output", name)), values.ContainsKey("--short"));
+        (_page, _folder, IsShort) = (
+            new(title),
+            values.GetValueOrDefault("--out", Path.Combine("sample-output", name)),
+            values.ContainsKey("--short")
+        );
         Data = new(this, values.GetValueOrDefault(""), values.GetValueOrDefault("--events")?.Split(','));
     }
 

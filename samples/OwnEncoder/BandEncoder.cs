@@ -2,7 +2,6 @@ using EegFoundation.Encoders;
 using EegFoundation.Layers;
 using EegFoundation.Signals.Preprocessing;
 using EegFoundation.Tokenizers;
-using TorchSharp;
 using TorchSharp.Modules;
 using TorchSharp.Utils;
 using static TorchSharp.torch;

@@ -9,10 +9,16 @@ return await Notebook.RunAsync("segmentation", "Finding events without markers",
 {
     notebook.Cell("The task", "Every 40 ms of a sliding window is to be labelled: with an event's class, or with none.");
     var corpus = notebook.Data.Prepare(Recipe.Eegnet, simulation => simulation with { TargetShare = 0.3, EvokedMicrovolts = 20 });
-    var task = EegTask.Segmenting(notebook.Data.Events(corpus), new() { EventSeconds = 0.5, StrideSeconds = notebook.IsShort ? 0.5 : 0.06 });
+    var task = EegTask.Segmenting(
+        notebook.Data.Events(corpus),
+        new() { EventSeconds = 0.5, StrideSeconds = notebook.IsShort ? 0.5 : 0.06 }
+    );
     var split = SampleData.Split(task.Examples(corpus));
 
-    notebook.Cell("Training", "The paper freezes a released EEGPT. Without such weights, a small encoder learns together with the head.");
+    notebook.Cell(
+        "Training",
+        "The paper freezes a released EEGPT. Without such weights, a small encoder learns together with the head."
+    );
     using var start = EegModel.Create(ModelCatalog.Preset("eegnet"));
     var options = FineTuningOptions.Segmentation with
     {
@@ -29,5 +35,7 @@ return await Notebook.RunAsync("segmentation", "Finding events without markers",
     var recording = split.Test![0].Window.Recording;
     var (truth, detected) = (task.EventsToFind(recording), segmenter.Segment(recording));
     notebook.Show(Figures.Events(truth, detected));
-    notebook.Show(Figures.Averages(EventAverage.Of(recording, truth), EventAverage.Of(recording, detected.Select(found => found.ToEvent()))));
+    notebook.Show(
+        Figures.Averages(EventAverage.Of(recording, truth), EventAverage.Of(recording, detected.Select(found => found.ToEvent())))
+    );
 });

@@ -20,7 +20,12 @@ return await Notebook.RunAsync("unieeg", "UniEEG: a masked autoencoder on single
         OutputFolder = notebook.PathOf("pretrained"),
         Overwrite = true,
     };
-    using var pretrained = await Pretrainer.RunAsync(UniEegOptions.Small, SampleData.WithoutTest(corpus, split), options, notebook);
+    using var pretrained = await Pretrainer.RunAsync(
+        UniEegOptions.Small,
+        SampleData.WithoutTest(corpus, split),
+        options,
+        notebook
+    );
     notebook.Show(Figures.LossCurves(options.OutputFolder));
 
     notebook.Cell("What it rebuilds", "Three quarters of a held-out image are hidden.");
@@ -28,9 +33,16 @@ return await Notebook.RunAsync("unieeg", "UniEEG: a masked autoencoder on single
     var images = new UniEegPretraining().Reconstruct(pretrained.Encoder, window);
     notebook.Show(Figures.Reconstruction(images[images.Count / 2]));
 
-    notebook.Cell("Fusing the channels", "The encoder knows no places. A head that weighs each electrode does, and is then tied to one montage.");
+    notebook.Cell(
+        "Fusing the channels",
+        "The encoder knows no places. A head that weighs each electrode does, and is then tied to one montage."
+    );
     bool OnThatCap(Example example) => example.Window.Recording.Montage.Equals(window.Recording.Montage);
-    var tuning = FineTuningOptions.LinearProbe with { Steps = notebook.Steps(200), Readout = EegFoundation.Encoders.Readout.ChannelConvolution };
+    var tuning = FineTuningOptions.LinearProbe with
+    {
+        Steps = notebook.Steps(200),
+        Readout = EegFoundation.Encoders.Readout.ChannelConvolution,
+    };
     using var tuned = await FineTuner.RunAsync(pretrained, new(split.Training.Subset(OnThatCap)), tuning, notebook);
     var scores = tuned.Evaluate(split.Test.Subset(OnThatCap));
     notebook.Print(scores);

@@ -20,8 +20,7 @@ internal static class Program
 
     public static int Main(string[] args)
     {
-        if (args is ["prepare", ..])
-            StartupProfile.Use(args[0]);
+        using var profile = args is ["prepare", ..] ? StartupProfile.Begin(args[0]) : null;
 
         // Numbers are read and printed alike in every locale.
         CultureInfo.CurrentCulture = CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
@@ -64,17 +63,26 @@ internal static class Program
         var root = new RootCommand("EEG foundation models for any electrode montage.");
         foreach (var command in commands)
         {
-            command.SetAction(parsed => command.SharesWork ? RunOnAllRanks(command, parsed, terminal, cancellation) : command.Run(parsed, terminal, cancellation));
+            command.SetAction(parsed =>
+                command.SharesWork
+                    ? RunOnAllRanks(command, parsed, terminal, cancellation)
+                    : command.Run(parsed, terminal, cancellation)
+            );
             root.Add(command);
         }
 
         // A label or a file name may begin with @, so that does not mean a response file.
         var result = root.Parse(args, new() { ResponseFileTokenReplacer = null });
-        return Guard(terminal, result.CommandResult.Command as ToolCommand, () =>
-            result.Errors.Count > 0
+        return Guard(terminal, result.CommandResult.Command as ToolCommand, () => result.Errors.Count > 0
                 ? throw new UsageException(string.Join('\n', result.Errors.Select(error => error.Message).Distinct()))
-                : result.Invoke(new() { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false })
-        );
+                : result.Invoke(
+                    new()
+                    {
+                        Output = terminal.Out,
+                        Error = terminal.Error,
+                        EnableDefaultExceptionHandler = false,
+                    }
+                ));
     }
 
     /// <summary>Only rank 0 reports, but any rank tells of its own failure and then ends the job.</summary>
@@ -108,7 +116,9 @@ internal static class Program
         }
         catch (IOException error) when (DiskFull.Contains(error.HResult))
         {
-            terminal.Fail($"{error.Message}\nWhat was saved before is whole. Free some space and repeat the command, with --resume if it trains.");
+            terminal.Fail(
+                $"{error.Message}\nWhat was saved before is whole. Free some space and repeat the command, with --resume if it trains."
+            );
             return BadInput;
         }
         catch (OperationCanceledException)

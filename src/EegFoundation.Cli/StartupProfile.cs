@@ -2,22 +2,55 @@ using System.Runtime;
 
 namespace EegFoundation.Cli;
 
-/// <summary>Has .NET compile, on an idle core, the methods that the last run of a command needed.</summary>
-internal static class StartupProfile
+/// <summary>
+/// Has .NET compile, on an idle core, the methods that the last run of a command needed. The runtime rewrites its profile in
+/// place, so each process works on a copy. Without a profile the start is only slower, hence no error is reported.
+/// </summary>
+internal sealed class StartupProfile : IDisposable
 {
-    public static void Use(string command)
+    private readonly string _shared;
+    private readonly string _own;
+
+    private StartupProfile(string folder, string command) =>
+        (_shared, _own) = (Path.Combine(folder, command), Path.Combine(folder, $"{Guid.NewGuid():N}.copy"));
+
+    public static StartupProfile? Begin(string command)
     {
-        string local = Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify);
-        if (local.Length == 0)
-            return;
+        string local = Environment.GetFolderPath(
+            Environment.SpecialFolder.LocalApplicationData,
+            Environment.SpecialFolderOption.DoNotVerify
+        );
+        string folder = Path.Combine(local, "EegFoundation", "startup");
+        var profile = new StartupProfile(folder, command);
+        return local.Length > 0 && Succeeds(() => profile.Start(Directory.CreateDirectory(folder))) ? profile : null;
+    }
+
+    public void Dispose()
+    {
+        ProfileOptimization.StartProfile(null);
+        Succeeds(() => File.Move(_own, _shared, overwrite: true));
+    }
+
+    private static bool Succeeds(Action action)
+    {
         try
         {
-            ProfileOptimization.SetProfileRoot(Directory.CreateDirectory(Path.Combine(local, "EegFoundation", "startup")).FullName);
-            ProfileOptimization.StartProfile(command);
+            action();
+            return true;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            // Without a profile the start is only slower.
+            return false;
         }
+    }
+
+    private void Start(DirectoryInfo folder)
+    {
+        foreach (var leftover in folder.GetFiles("*.copy").Where(file => file.LastWriteTimeUtc < DateTime.UtcNow.AddDays(-1)))
+            leftover.Delete();
+        if (File.Exists(_shared))
+            File.Copy(_shared, _own);
+        ProfileOptimization.SetProfileRoot(folder.FullName);
+        ProfileOptimization.StartProfile(Path.GetFileName(_own));
     }
 }

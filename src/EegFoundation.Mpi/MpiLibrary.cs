@@ -70,9 +70,18 @@ internal sealed unsafe class MpiLibrary
         byte[] all = new byte[total];
         if (total == 0)
             return all;
-        fixed (byte* sent = own, received = all)
-        fixed (int* counts = lengths, offsets = starts)
+        fixed (
+            byte* sent = own,
+                received = all
+        )
+        fixed (
+            int* counts = lengths,
+                offsets = starts
+        )
+        {
             Check(gather(sent, own.Length, _byte, received, counts, offsets, _byte, _world));
+        }
+
         return all;
     }
 
@@ -83,10 +92,21 @@ internal sealed unsafe class MpiLibrary
     /// <summary>UCX, under many an MPI, would take over the signals that .NET turns into exceptions. It reads the native environment.</summary>
     private static void KeepSignalHandlers()
     {
-        if (!OperatingSystem.IsLinux() || !NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "setenv", out nint setenv))
+        if (
+            !OperatingSystem.IsLinux()
+            || !NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "setenv", out nint setenv)
+        )
+        {
             return;
-        fixed (byte* name = "UCX_ERROR_SIGNALS\0"u8, none = "\0"u8)
+        }
+
+        fixed (
+            byte* name = "UCX_ERROR_SIGNALS\0"u8,
+                none = "\0"u8
+        )
+        {
             ((delegate* unmanaged<byte*, byte*, int, int>)setenv)(name, none, 0);
+        }
     }
 
     private int Ask(string function)

@@ -17,12 +17,19 @@ public static partial class Figures
 {
     /// <summary>Where the electrodes of each montage lie. A line joins those of a bipolar channel.</summary>
     public static Figure Montages(params IReadOnlyList<Montage> montages) =>
-        new("Montages", "Seen from above, nose upwards. Very low electrodes lie outside the outline.", (440, 440), 2,
-            montages.Select<Montage, Action<Plot>>(montage => plot =>
-            {
-                Head.Draw(plot, montage, withNames: true);
-                plot.Label($"{montage.Count} channels, {montage.Id}");
-            }));
+        new(
+            "Montages",
+            "Seen from above, nose upwards. Very low electrodes lie outside the outline.",
+            (440, 440),
+            2,
+            montages.Select<Montage, Action<Plot>>(montage =>
+                plot =>
+                {
+                    Head.Draw(plot, montage, withNames: true);
+                    plot.Label($"{montage.Count} channels, {montage.Id}");
+                }
+            )
+        );
 
     /// <summary>Any value for each channel, spread over the scalp.</summary>
     public static Figure ScalpMap(Montage montage, IReadOnlyList<double> values, string title)
@@ -44,11 +51,14 @@ public static partial class Figures
         Check.That(model.Encoder is HearEncoder, "a HEAR model", model.Encoder.Options.Family, nameof(model));
         Check.That(windows.DistinctBy(window => window.Recording.Montage).Count() == 1, "of one montage", "not", "The windows");
         ModelFit.Require(model.Encoder, model.Recipe, windows);
-        var rows = new BatchLoader(windows, new() { Shuffle = false, BatchSize = 8 }).Read().SelectMany(batch =>
-        {
-            using var scope = NewDisposeScope();
-            return ((HearEncoder)model.Encoder).AttentionPerChannel(EegBatch.From(batch, model.Backend)).ToRows();
-        }).ToArray();
+        var rows = new BatchLoader(windows, new() { Shuffle = false, BatchSize = 8 })
+            .Read()
+            .SelectMany(batch =>
+            {
+                using var scope = NewDisposeScope();
+                return ((HearEncoder)model.Encoder).AttentionPerChannel(EegBatch.From(batch, model.Backend)).ToRows();
+            })
+            .ToArray();
         return [.. rows[0].Select((_, channel) => (double)rows.Average(row => row[channel]))];
     }
 
@@ -58,17 +68,28 @@ public static partial class Figures
     /// <param name="unit">What the columns are, if not epochs.</param>
     public static Figure AttentionOverEpochs(Montage montage, IReadOnlyList<IReadOnlyList<double>> epochs, string unit = "epoch")
     {
-        Check.That(epochs.Count > 0 && epochs.All(epoch => epoch.Count == montage.Count), $"at least 1, each of {montage.Count} values", epochs.Count, "The epochs");
+        Check.That(
+            epochs.Count > 0 && epochs.All(epoch => epoch.Count == montage.Count),
+            $"at least 1, each of {montage.Count} values",
+            epochs.Count,
+            "The epochs"
+        );
         double[][] byChannel = [.. montage.Select((_, channel) => epochs.Select(epoch => epoch[channel]).ToArray())];
-        return new($"Channel attention over {unit}s", "Each column sums to 1.", (720, Math.Clamp(120 + 15 * montage.Count, 260, 720)), 1, plot =>
-        {
-            var range = Style.RangeOf(byChannel.SelectMany(row => row));
-            plot.Image(byChannel, new(-0.5, byChannel[0].Length - 0.5, -0.5, montage.Count - 0.5), Style.Sequential, range);
-            plot.Scale(Style.Sequential, range.Low, range.High, "share of the attention");
-            plot.Axes.Left.Name(montage.Select(channel => channel.Name));
-            plot.Axes.Bottom.Name(byChannel[0].Select((_, epoch) => $"{epoch + 1}"), most: 15);
-            plot.Label("Channel attention", Style.Plain(unit));
-        });
+        return new(
+            $"Channel attention over {unit}s",
+            "Each column sums to 1.",
+            (720, Math.Clamp(120 + 15 * montage.Count, 260, 720)),
+            1,
+            plot =>
+            {
+                var range = Style.RangeOf(byChannel.SelectMany(row => row));
+                plot.Image(byChannel, new(-0.5, byChannel[0].Length - 0.5, -0.5, montage.Count - 0.5), Style.Sequential, range);
+                plot.Scale(Style.Sequential, range.Low, range.High, "share of the attention");
+                plot.Axes.Left.Name(montage.Select(channel => channel.Name));
+                plot.Axes.Bottom.Name(byChannel[0].Select((_, epoch) => $"{epoch + 1}"), most: 15);
+                plot.Label("Channel attention", Style.Plain(unit));
+            }
+        );
     }
 
     /// <summary>EEG-X's Appendix B.2: how alike the location embedding makes some channels and all others.</summary>
@@ -84,13 +105,29 @@ public static partial class Figures
         float[][] cosines = units.matmul(units.t()).ToRows();
         var range = Style.RangeOf(cosines.SelectMany(row => row).Select(cosine => (double)cosine));
         var chosen = channels.Count > 0 ? channels : [names[0], names[names.Length / 2], names[^1]];
-        return new("Similarity of location embeddings", "The cosine between one channel's embedding and every other's.", (330, 280), 3,
-            chosen.Distinct().Select<string, Action<Plot>>(name => plot =>
-            {
-                Head.Map(plot, montage, [.. cosines[Array.IndexOf(names, name)].Select(cosine => (double)cosine)], Style.Sequential, range, withNames: false);
-                plot.Scale(Style.Sequential, range.Low, range.High, "");
-                plot.Label($"with {name}");
-            }));
+        return new(
+            "Similarity of location embeddings",
+            "The cosine between one channel's embedding and every other's.",
+            (330, 280),
+            3,
+            chosen
+                .Distinct()
+                .Select<string, Action<Plot>>(name =>
+                    plot =>
+                    {
+                        Head.Map(
+                            plot,
+                            montage,
+                            [.. cosines[Array.IndexOf(names, name)].Select(cosine => (double)cosine)],
+                            Style.Sequential,
+                            range,
+                            withNames: false
+                        );
+                        plot.Scale(Style.Sequential, range.Low, range.High, "");
+                        plot.Label($"with {name}");
+                    }
+                )
+        );
     }
 
     /// <summary>The scalp maps of the 20 largest independent components.</summary>
@@ -98,13 +135,37 @@ public static partial class Figures
     /// <param name="classes">A classifier's verdict on each, if any.</param>
     public static Figure Components(IndependentComponents components, IReadOnlyList<ComponentClass>? classes = null)
     {
-        Check.That(classes is null || classes.Count == components.ScalpMaps.Count, "one for each component", classes?.Count, "The number of classes");
-        return new("Independent components", "Red is positive and blue negative, each map on its own scale. Classes are a classifier's, not a person's.", (190, 200), 5,
-            components.ScalpMaps.Take(20).Select<IReadOnlyList<double>, Action<Plot>>((map, index) => plot =>
-            {
-                double peak = map.Max(Math.Abs);
-                Head.Map(plot, components.Montage, map, Style.Diverging, Style.RangeOf([-peak, peak]), withNames: false);
-                plot.Label(classes is null ? $"{index}" : $"{index}: {Wording.SnakeCase(classes[index]).Replace('_', ' ')}");
-            }));
+        Check.That(
+            classes is null || classes.Count == components.ScalpMaps.Count,
+            "one for each component",
+            classes?.Count,
+            "The number of classes"
+        );
+        return new(
+            "Independent components",
+            "Red is positive and blue negative, each map on its own scale. Classes are a classifier's, not a person's.",
+            (190, 200),
+            5,
+            components
+                .ScalpMaps.Take(20)
+                .Select<IReadOnlyList<double>, Action<Plot>>(
+                    (map, index) =>
+                        plot =>
+                        {
+                            double peak = map.Max(Math.Abs);
+                            Head.Map(
+                                plot,
+                                components.Montage,
+                                map,
+                                Style.Diverging,
+                                Style.RangeOf([-peak, peak]),
+                                withNames: false
+                            );
+                            plot.Label(
+                                classes is null ? $"{index}" : $"{index}: {Wording.SnakeCase(classes[index]).Replace('_', ' ')}"
+                            );
+                        }
+                )
+        );
     }
 }

@@ -18,8 +18,11 @@ internal static class RunLog
         string[] lines = TextFile.Read(path).ReplaceLineEndings("\n").Split('\n');
         return
         [
-            .. lines.Index()
-                .Where(line => !string.IsNullOrWhiteSpace(line.Item) && (line.Index < lines.Length - 1 || line.Item.TrimEnd().EndsWith('}')))
+            .. lines
+                .Index()
+                .Where(line =>
+                    !string.IsNullOrWhiteSpace(line.Item) && (line.Index < lines.Length - 1 || line.Item.TrimEnd().EndsWith('}'))
+                )
                 .Select(line => Parse(line.Item, $"{path}, line {line.Index + 1}")),
         ];
     }
@@ -33,10 +36,24 @@ internal static class RunLog
             return new(
                 root.GetProperty("step").GetInt32(),
                 root.GetProperty("stage").GetString() ?? "",
-                [.. numbers.Select(entry => entry.Name).SkipWhile(name => name != "loss").Skip(1).TakeWhile(name => name != "learning_rate")],
-                numbers.ToDictionary(entry => entry.Name, entry => entry.Value.GetDouble()));
+                [
+                    .. numbers
+                        .Select(entry => entry.Name)
+                        .SkipWhile(name => name != "loss")
+                        .Skip(1)
+                        .TakeWhile(name => name != "learning_rate"),
+                ],
+                numbers.ToDictionary(entry => entry.Name, entry => entry.Value.GetDouble())
+            );
         }
-        catch (Exception error) when (error is JsonException or InvalidOperationException or KeyNotFoundException or FormatException or ArgumentException)
+        catch (Exception error)
+            when (error
+                    is JsonException
+                        or InvalidOperationException
+                        or KeyNotFoundException
+                        or FormatException
+                        or ArgumentException
+            )
         {
             throw new EegDataException($"{place} is damaged: {error.Message.TrimEnd('.')}. Remove that line.", error);
         }

@@ -15,7 +15,7 @@ switch (args)
         SimulatedP300.Write(folder);
         return 0;
     case ["speed", .. var speedCase]:
-        Console.WriteLine(EegFoundation.Benchmarks.Speed.SpeedCases.Run(speedCase));
+        EegFoundation.Benchmarks.Speed.SpeedCases.Print(speedCase);
         return 0;
     default:
         Console.Error.WriteLine(

@@ -133,6 +133,14 @@ class Suite:
     def models(self) -> None:
         self.compare({f"pretraining step of {model}": self.ours("pretrain", model) for model in MODELS})
 
+    def ranks(self) -> None:
+        command = self.ours("pretrain", "hear-tiny").command
+        local = ["mpirun.openmpi", "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"]
+        local += ["--allow-run-as-root"] * (os.geteuid() == 0)
+        self.compare({"one rank on one core": Contestant(command, KEEP_FREED_MEMORY | {"OMP_NUM_THREADS": "1"}),
+                      "one rank on all cores": Contestant(command, KEEP_FREED_MEMORY),
+                      f"{CORES} ranks": Contestant([*local, "-n", CORES, *command], KEEP_FREED_MEMORY)})
+
     def infomax(self) -> None:
         sources = inputs.mixed_sources(self.work / "sources.npy")
         self.compare({"infomax": self.ours("infomax", sources, 20)}, *self.threaded_peers("infomax", sources, 20))
@@ -153,7 +161,7 @@ class Suite:
 
 def main() -> None:
     parts: list[Callable[[Suite], None]] = [Suite.hardware, Suite.recipe, Suite.prepare, Suite.growth, Suite.windows, Suite.step, Suite.dense,
-                                            Suite.models, Suite.infomax, Suite.morlet, Suite.window, Suite.stream]
+                                            Suite.models, Suite.ranks, Suite.infomax, Suite.morlet, Suite.window, Suite.stream]
     names = [part.__name__ for part in parts]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", type=Path, help="a folder with room for 6 GB")

@@ -11,17 +11,29 @@ internal sealed class ProtocolFlags
     private readonly Option<string> _protocol = Flags.OneOf(
         "--protocol",
         "How the data are divided. Default: task-folds for --task, else split.",
-        ["split", "task-folds", "subject-folds", "subject-to-subject", "leave-dataset-out"]);
+        ["split", "task-folds", "subject-folds", "subject-to-subject", "leave-dataset-out"]
+    );
     private readonly Option<int?> _folds = Flags.Integer("--folds", "The number of subject-folds. Default: 5.", least: 2);
-    private readonly Option<bool> _across = new("--across-layouts") { Description = "Train on half of the channels and test on the others, both ways." };
-    private readonly Option<string[]> _first = Flags.Names("--layout-a", "One half for --across-layouts. Default: both cover the head.");
+    private readonly Option<bool> _across = new("--across-layouts")
+    {
+        Description = "Train on half of the channels and test on the others, both ways.",
+    };
+    private readonly Option<string[]> _first = Flags.Names(
+        "--layout-a",
+        "One half for --across-layouts. Default: both cover the head."
+    );
     private readonly Option<string[]> _second = Flags.Names("--layout-b", "The other half.");
     private readonly Option<int[]> _counts = Flags.Parsed<int[]>(
         "--channel-counts",
         "Repeat with so many channels.",
         "N,N,...",
         "whole numbers above 0, like 2,4,8",
-        text => Flags.List(text).Select(count => int.TryParse(count, out int n) ? n : 0).ToArray() is [_, ..] counts && counts.Min() > 0 ? counts : null);
+        text =>
+            Flags.List(text).Select(count => int.TryParse(count, out int n) ? n : 0).ToArray() is [_, ..] counts
+            && counts.Min() > 0
+                ? counts
+                : null
+    );
 
     public IEnumerable<Option> Options => [_protocol, _folds, _across, _first, _second, _counts];
 
@@ -31,7 +43,12 @@ internal sealed class ProtocolFlags
         parsed.Needs(_first, _second);
         parsed.Needs(_second, _first);
         parsed.Needs(_first, _across);
-        string name = parsed.GetValue(_protocol) ?? (parsed.Has(_folds) ? "subject-folds" : taskHasFolds ? "task-folds" : "split");
+        string name = parsed.GetValue(_protocol)
+            ?? (
+                parsed.Has(_folds) ? "subject-folds"
+                : taskHasFolds ? "task-folds"
+                : "split"
+            );
         if (parsed.Has(_folds) && name != "subject-folds")
             throw new UsageException("--folds needs --protocol subject-folds.");
         var protocol = name switch

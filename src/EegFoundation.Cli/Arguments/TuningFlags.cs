@@ -14,8 +14,15 @@ internal sealed class TuningFlags(Option<string> output)
     {
         Description = "Freeze the encoder and solve a logistic regression on its pooled vectors.",
     };
-    private readonly Option<double?> _c = Flags.Positive("--logistic-c", "The inverse of the regression's penalty. Default: 0.1.", "C");
-    private readonly Option<Readout?> _readout = Flags.Choice<Readout>("--readout", "How the head reads the encoder. Default: the model's usual way.");
+    private readonly Option<double?> _c = Flags.Positive(
+        "--logistic-c",
+        "The inverse of the regression's penalty. Default: 0.1.",
+        "C"
+    );
+    private readonly Option<Readout?> _readout = Flags.Choice<Readout>(
+        "--readout",
+        "How the head reads the encoder. Default: the model's usual way."
+    );
     private readonly TaskFlags _task = new();
     private readonly TrainingFlags _training = new(output);
 
@@ -45,9 +52,13 @@ internal sealed class TuningFlags(Option<string> output)
         var options = _training.Apply(parsed, settings, defaults);
         return new(
             task,
-            options with { Readout = parsed.GetValue(_readout) ?? options.Readout },
+            options with
+            {
+                Readout = parsed.GetValue(_readout) ?? options.Readout,
+            },
             parsed.GetValue(_logistic) ? parsed.GetValue(_c) ?? DefaultC : null,
-            settings);
+            settings
+        );
     }
 }
 
@@ -55,7 +66,10 @@ internal sealed class TuningFlags(Option<string> output)
 internal sealed record Tuning(Signals.Datasets.EegTask Task, FineTuningOptions Options, double? LogisticC, SettingsFile? Settings)
 {
     public Runtime.Backend LogisticBackend =>
-        Runtime.Backend.Select(Options.Device, Options.Precision == Runtime.Precision.Auto ? Runtime.Precision.Fp32 : Options.Precision);
+        Runtime.Backend.Select(
+            Options.Device,
+            Options.Precision == Runtime.Precision.Auto ? Runtime.Precision.Fp32 : Options.Precision
+        );
 
     public EncoderOptions Preset(string name) => Settings?.Apply("model", ModelCatalog.Preset(name)) ?? ModelCatalog.Preset(name);
 }

@@ -2,6 +2,7 @@ using System.CommandLine;
 using EegFoundation.Benchmarking;
 using EegFoundation.Cli.Arguments;
 using EegFoundation.Cli.Output;
+using EegFoundation.Runtime;
 using EegFoundation.Signals;
 using EegFoundation.Signals.Datasets;
 using EegFoundation.Signals.Preprocessing;
@@ -24,10 +25,27 @@ internal sealed class BenchmarkCommand : ToolCommand
     };
     private readonly Option<string[]> _data = Flags.Data();
     private readonly ProtocolFlags _protocol = new();
-    private readonly Option<int?> _seeds = Flags.Integer("--seeds", "How many seeds, from --seed on. Default: 3 for split, else 1.");
-    private readonly Option<string> _metric = new("--metric") { Description = "What models are compared by, such as auroc.", HelpName = "NAME" };
-    private readonly Option<bool> _allowLeakage = new("--allow-leakage") { Description = "Go on though a model will have seen a test subject." };
-    private readonly TuningFlags _tuning = new(new("--out") { Description = "The folder for the results.", HelpName = "DIR", Required = true });
+    private readonly Option<int?> _seeds = Flags.Integer(
+        "--seeds",
+        "How many seeds, from --seed on. Default: 3 for split, else 1."
+    );
+    private readonly Option<string> _metric = new("--metric")
+    {
+        Description = "What models are compared by, such as auroc.",
+        HelpName = "NAME",
+    };
+    private readonly Option<bool> _allowLeakage = new("--allow-leakage")
+    {
+        Description = "Go on though a model will have seen a test subject.",
+    };
+    private readonly TuningFlags _tuning = new(
+        new("--out")
+        {
+            Description = "The folder for the results.",
+            HelpName = "DIR",
+            Required = true,
+        }
+    );
     private readonly Option<bool> _json = Flags.Json();
 
     public BenchmarkCommand()
@@ -39,10 +57,14 @@ internal sealed class BenchmarkCommand : ToolCommand
 
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
-        string[] folders = Flags.Paths(parsed.GetValue(_checkpoints) ?? []), presets = parsed.GetValue(_models) ?? [];
+        string[] folders = Flags.Paths(parsed.GetValue(_checkpoints) ?? []),
+            presets = parsed.GetValue(_models) ?? [];
         if (folders.Length + presets.Length == 0)
             throw new UsageException("Give --checkpoint, --model or both.");
         var tuning = _tuning.Read(parsed, hasPreset: presets.Length > 0);
+        bool chosenBackend = tuning.Options is not { Device: DeviceChoice.Auto, Precision: Precision.Auto };
+        if (tuning.LogisticC is not null && presets.Length > 0 && chosenBackend)
+            throw new UsageException("With --logistic, a --model runs on the CPU in fp32. Leave out --device and --precision.");
         var options = new BenchmarkOptions
         {
             Protocol = _protocol.Read(parsed, tuning.Task.FoldCount > 0),
@@ -54,7 +76,15 @@ internal sealed class BenchmarkCommand : ToolCommand
             Resume = tuning.Options.Resume,
             Overwrite = tuning.Options.Overwrite,
         };
-        var steps = tuning.LogisticC is null ? tuning.Options with { Seed = 0, OutputFolder = null, Resume = false, Overwrite = false } : null;
+        var steps = tuning.LogisticC is null
+            ? tuning.Options with
+            {
+                Seed = 0,
+                OutputFolder = null,
+                Resume = false,
+                Overwrite = false,
+            }
+            : null;
         ExampleSet[] byRecipe = [.. ByRecipe(Flags.Paths(parsed.GetRequiredValue(_data))).Select(tuning.Task.Examples)];
         terminal.Warn(byRecipe.SelectMany(examples => examples.Warnings).Distinct());
 
@@ -67,13 +97,34 @@ internal sealed class BenchmarkCommand : ToolCommand
                 models.Add(ModelFlags.Open(folder, terminal));
                 if (tuning.LogisticC is not null)
                     models[^1].MoveTo(tuning.LogisticBackend);
-                string name = folders.Count(other => NameOf(other) == NameOf(folder)) > 1 || presets.Contains(NameOf(folder)) ? Path.GetFullPath(folder) : NameOf(folder);
-                contenders.Add(new(name, models[^1], Matching(byRecipe, models[^1].Recipe, name)) { Tuning = steps, LogisticC = tuning.LogisticC });
+                string name =
+                    folders.Count(other => NameOf(other) == NameOf(folder)) > 1 || presets.Contains(NameOf(folder))
+                        ? Path.GetFullPath(folder)
+                        : NameOf(folder);
+                contenders.Add(
+                    new(name, models[^1], Matching(byRecipe, models[^1].Recipe, name))
+                    {
+                        Tuning = steps,
+                        LogisticC = tuning.LogisticC,
+                    }
+                );
             }
 
-            contenders.AddRange(presets.Select(name =>
-                new Contender(name, tuning.Preset(name), Matching(byRecipe, ModelCatalog.Preset(name).Recipe, name)) { Tuning = steps, LogisticC = tuning.LogisticC }));
-            var result = Benchmark.RunAsync(contenders, options, new BenchmarkDisplay(terminal), cancellation).GetAwaiter().GetResult();
+            contenders.AddRange(
+                presets.Select(name => new Contender(
+                    name,
+                    tuning.Preset(name),
+                    Matching(byRecipe, ModelCatalog.Preset(name).Recipe, name)
+                )
+                {
+                    Tuning = steps,
+                    LogisticC = tuning.LogisticC,
+                })
+            );
+            var result = Benchmark
+                .RunAsync(contenders, options, new BenchmarkDisplay(terminal), cancellation)
+                .GetAwaiter()
+                .GetResult();
             BenchmarkDisplay.Show(terminal, result, parsed.GetValue(_json));
             return 0;
         }
@@ -98,5 +149,7 @@ internal sealed class BenchmarkCommand : ToolCommand
         byRecipe is [var only]
             ? only
             : byRecipe.FirstOrDefault(examples => examples[0].Window.Recording.Recipe.IsCompatibleWith(recipe))
-                ?? throw new EegDataException($"No folder of --data has the recipe {recipe}, which {model} needs. Prepare the recordings with it too.");
+                ?? throw new EegDataException(
+                    $"No folder of --data has the recipe {recipe}, which {model} needs. Prepare the recordings with it too."
+                );
 }

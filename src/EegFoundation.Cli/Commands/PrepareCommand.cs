@@ -91,14 +91,7 @@ internal sealed class PrepareCommand : ToolCommand
         };
         string folder = parsed.GetRequiredValue(_out);
         var display = new FileDisplay(terminal);
-        var result = Corpus.Prepare(
-            Flags.Paths(parsed.GetRequiredValue(_paths)),
-            recipe,
-            folder,
-            options,
-            display,
-            cancellation
-        );
+        var result = Corpus.Prepare(Flags.Paths(parsed.GetRequiredValue(_paths)), recipe, folder, options, display, cancellation);
         if (display.Repeats > 0)
         {
             terminal.Note(

@@ -30,7 +30,8 @@ internal sealed class PretrainCommand : ToolCommand
             parsed,
             settings,
             defaults with { Method = settings?.Apply("pretraining", method) ?? method }
-        ) with { Ranks = Ranks };
+        ) with
+        { Ranks = Ranks };
 
         var corpus = Corpus.Open(Flags.Paths(parsed.GetRequiredValue(_data)));
         terminal.Note($"Pretraining on {CorpusDisplay.Summary(corpus)}");

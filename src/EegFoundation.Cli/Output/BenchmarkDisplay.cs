@@ -13,31 +13,44 @@ internal sealed class BenchmarkDisplay(Terminal terminal) : IProgress<BenchmarkP
         terminal.Warn(result.Leaks.Select(leak => $"Leakage was allowed. {leak}"));
         if (asJson)
         {
-            terminal.Json(new
-            {
-                result.Task,
-                result.Protocol,
-                result.Metric,
-                result.Chance,
-                result.Leaks,
-                Rows = result.Rows.Select(row =>
-                    new { row.Label, row.Condition, Mean = Terminal.Defined(row.Mean), Deviation = Terminal.Defined(row.Deviation), row.Folds, row.Seconds }),
-                Comparisons = result.Comparisons.Select(each => new
+            terminal.Json(
+                new
                 {
-                    First = each.First.Label,
-                    Second = each.Second.Label,
-                    each.First.Condition,
-                    Difference = Terminal.Defined(each.Test.Difference),
-                    T = Terminal.Defined(each.Test.T),
-                    P = Terminal.Defined(each.Test.P),
-                    CorrectedP = Terminal.Defined(each.CorrectedP),
-                }),
-            });
+                    result.Task,
+                    result.Protocol,
+                    result.Metric,
+                    result.Chance,
+                    result.Leaks,
+                    Rows = result.Rows.Select(row => new
+                    {
+                        row.Label,
+                        row.Condition,
+                        Mean = Terminal.Defined(row.Mean),
+                        Deviation = Terminal.Defined(row.Deviation),
+                        row.Folds,
+                        row.Seconds,
+                    }),
+                    Comparisons = result.Comparisons.Select(each => new
+                    {
+                        First = each.First.Label,
+                        Second = each.Second.Label,
+                        each.First.Condition,
+                        Difference = Terminal.Defined(each.Test.Difference),
+                        T = Terminal.Defined(each.Test.T),
+                        P = Terminal.Defined(each.Test.P),
+                        CorrectedP = Terminal.Defined(each.CorrectedP),
+                    }),
+                }
+            );
             return;
         }
 
         terminal.Result(BenchmarkTables.Summary(result));
-        foreach (string[][] table in new[] { BenchmarkTables.Scores(result), BenchmarkTables.Comparisons(result) }.Where(table => table.Length > 1))
+        foreach (
+            string[][] table in new[] { BenchmarkTables.Scores(result), BenchmarkTables.Comparisons(result) }.Where(table =>
+                table.Length > 1
+            )
+        )
         {
             terminal.Result("");
             terminal.Table(table[0], table[1..]);
@@ -53,6 +66,8 @@ internal sealed class BenchmarkDisplay(Terminal terminal) : IProgress<BenchmarkP
         }
 
         var run = value.Run;
-        terminal.Note($"{value.Done}/{value.Total} {run.Label}: {(run.Condition is null ? "" : run.Condition + ", ")}fold {run.Fold}, seed {run.Seed}, {run.Seconds} s");
+        terminal.Note(
+            $"{value.Done}/{value.Total} {run.Label}: {(run.Condition is null ? "" : run.Condition + ", ")}fold {run.Fold}, seed {run.Seed}, {run.Seconds} s"
+        );
     }
 }

@@ -14,7 +14,13 @@ public sealed class Figure
     private readonly int _columns;
     private readonly (int Width, int Height) _panelSize;
 
-    internal Figure(string title, string caption, (int Width, int Height) panelSize, int columns, params IEnumerable<Action<Plot>> panels)
+    internal Figure(
+        string title,
+        string caption,
+        (int Width, int Height) panelSize,
+        int columns,
+        params IEnumerable<Action<Plot>> panels
+    )
     {
         (Title, Caption, _panelSize, _panels) = (title, caption, panelSize, [.. panels]);
         Check.Positive(_panels.Length, $"The number of panels in \"{title}\"");
@@ -27,7 +33,8 @@ public sealed class Figure
     /// <summary>How to read it.</summary>
     public string Caption { get; }
 
-    private SKRect Bounds => SKRect.Create(_columns * _panelSize.Width, ((_panels.Length - 1) / _columns + 1) * _panelSize.Height);
+    private SKRect Bounds =>
+        SKRect.Create(_columns * _panelSize.Width, ((_panels.Length - 1) / _columns + 1) * _panelSize.Height);
 
     /// <summary>An SVG document.</summary>
     public string ToSvg()
@@ -37,7 +44,9 @@ public sealed class Figure
             Draw(canvas);
 
         // Skia names only our font, which the viewer may lack.
-        return Encoding.UTF8.GetString(stream.ToArray()).Replace("font-family=\"DejaVu Sans\"", "font-family=\"DejaVu Sans, Verdana, sans-serif\"");
+        return Encoding
+            .UTF8.GetString(stream.ToArray())
+            .Replace("font-family=\"DejaVu Sans\"", "font-family=\"DejaVu Sans, Verdana, sans-serif\"");
     }
 
     /// <summary>A PNG image at twice the SVG's size.</summary>

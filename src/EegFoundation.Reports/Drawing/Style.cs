@@ -12,7 +12,16 @@ internal static class Style
     private const string FontName = "EegFoundation Sans";
 
     // Okabe and Ito's colours, which the colour-blind can tell apart.
-    private static readonly Color[] Palette = Color.FromHex(["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999933"]);
+    private static readonly Color[] Palette = Color.FromHex([
+        "#0072B2",
+        "#D55E00",
+        "#009E73",
+        "#CC79A7",
+        "#E69F00",
+        "#56B4E9",
+        "#000000",
+        "#999933",
+    ]);
 
     static Style() => Fonts.FontResolvers.Insert(0, new BundledFont());
 
@@ -52,8 +61,14 @@ internal static class Style
     /// <summary>A user's text as one short line of characters that XML allows.</summary>
     public static string Plain(string text, int longest = 32)
     {
-        Rune[] runes = [.. text.EnumerateRunes().Select(rune => Rune.IsControl(rune) || rune.Value is 0xFFFE or 0xFFFF ? new Rune(' ') : rune)];
-        return runes.Length <= longest ? string.Concat(runes) : string.Concat(runes[..(longest / 2)]) + "…" + string.Concat(runes[^(longest / 2 - 1)..]);
+        Rune[] runes =
+        [
+            .. text.EnumerateRunes()
+                .Select(rune => Rune.IsControl(rune) || rune.Value is 0xFFFE or 0xFFFF ? new Rune(' ') : rune),
+        ];
+        return runes.Length <= longest
+            ? string.Concat(runes)
+            : string.Concat(runes[..(longest / 2)]) + "…" + string.Concat(runes[^(longest / 2 - 1)..]);
     }
 
     public static void Label(this Plot plot, string title, string x = "", string y = "")
@@ -63,7 +78,13 @@ internal static class Style
         plot.YLabel(y);
     }
 
-    public static ScottPlot.Plottables.Scatter Line(this Plot plot, IEnumerable<double> x, IEnumerable<double> y, Color colour, string legend = "")
+    public static ScottPlot.Plottables.Scatter Line(
+        this Plot plot,
+        IEnumerable<double> x,
+        IEnumerable<double> y,
+        Color colour,
+        string legend = ""
+    )
     {
         Coordinates[] points = [.. x.Zip(y, (a, b) => new Coordinates(a, b)).Where(point => double.IsFinite(point.Y))];
         var line = plot.Add.Scatter(points, colour);
@@ -76,7 +97,10 @@ internal static class Style
     {
         var all = names.Index().ToArray();
         var shown = all.Where(name => name.Index % ((all.Length - 1) / most + 1) == 0).ToArray();
-        axis.TickGenerator = new NumericManual([.. shown.Select(name => (double)name.Index)], [.. shown.Select(name => Plain(name.Item, 44))]);
+        axis.TickGenerator = new NumericManual(
+            [.. shown.Select(name => (double)name.Index)],
+            [.. shown.Select(name => Plain(name.Item, 44))]
+        );
     }
 
     public static void LegendOutside(this Plot plot)
@@ -89,10 +113,18 @@ internal static class Style
         plot.Add.ColorBar(new ColourAxis(colours, new(low, high))).Label = unit;
 
     /// <summary>Draws [row][column], the first row at the bottom, with NaN left blank.</summary>
-    public static void Image(this Plot plot, IReadOnlyList<IReadOnlyList<double>> rows, CoordinateRect place, IColormap colours, (double Low, double High) range, bool smooth = false)
+    public static void Image(
+        this Plot plot,
+        IReadOnlyList<IReadOnlyList<double>> rows,
+        CoordinateRect place,
+        IColormap colours,
+        (double Low, double High) range,
+        bool smooth = false
+    )
     {
         // Browsers blur a bitmap that they enlarge, so each value gets a block of pixels.
-        int tall = smooth ? 1 : Math.Max(1, 300 / rows.Count), wide = smooth ? 1 : Math.Max(1, 400 / rows[0].Count);
+        int tall = smooth ? 1 : Math.Max(1, 300 / rows.Count),
+            wide = smooth ? 1 : Math.Max(1, 400 / rows[0].Count);
         double[,] pixels = new double[rows.Count * tall, rows[0].Count * wide];
         for (int y = 0; y < pixels.GetLength(0); y++)
         {
@@ -124,10 +156,14 @@ internal static class Style
 
     private sealed class BundledFont : IFontResolver
     {
-        private readonly Lazy<SKTypeface> _typeface = new(() => SKTypeface.FromStream(typeof(Style).Assembly.GetManifestResourceStream("DejaVuSans.ttf")));
+        private readonly Lazy<SKTypeface> _typeface = new(() =>
+            SKTypeface.FromStream(typeof(Style).Assembly.GetManifestResourceStream("DejaVuSans.ttf"))
+        );
 
-        public SKTypeface? CreateTypeface(string fontName, bool bold, bool italic) => fontName == FontName ? _typeface.Value : null;
+        public SKTypeface? CreateTypeface(string fontName, bool bold, bool italic) =>
+            fontName == FontName ? _typeface.Value : null;
 
-        public SKTypeface? CreateTypeface(string fontName, FontWeight weight, FontSlant slant, FontSpacing width) => CreateTypeface(fontName, false, false);
+        public SKTypeface? CreateTypeface(string fontName, FontWeight weight, FontSlant slant, FontSpacing width) =>
+            CreateTypeface(fontName, false, false);
     }
 }

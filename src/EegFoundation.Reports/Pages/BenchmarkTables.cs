@@ -11,26 +11,38 @@ internal static class BenchmarkTables
         + (result.Chance is { } chance ? Invariant($", chance {chance:0.000}.") : ".");
 
     public static string[][] Scores(BenchmarkResult result) =>
-    [
-        [.. Condition(result, "condition"), "model", "mean", "deviation", "folds", "seconds a run"],
-        .. result.Rows.Select<BenchmarkRow, string[]>(row =>
         [
-            .. Condition(result, row.Condition), row.Label, Number(row.Mean), Number(row.Deviation),
-            string.Join(' ', row.Folds.Values.Select(score => Invariant($"{score:0.00}"))), Invariant($"{row.Seconds:0}"),
-        ]),
-    ];
+            [.. Condition(result, "condition"), "model", "mean", "deviation", "folds", "seconds a run"],
+            .. result.Rows.Select<BenchmarkRow, string[]>(row =>
+                [
+                    .. Condition(result, row.Condition),
+                    row.Label,
+                    Number(row.Mean),
+                    Number(row.Deviation),
+                    string.Join(' ', row.Folds.Values.Select(score => Invariant($"{score:0.00}"))),
+                    Invariant($"{row.Seconds:0}"),
+                ]
+            ),
+        ];
 
     public static string[][] Comparisons(BenchmarkResult result) =>
-    [
-        [.. Condition(result, "condition"), "model", "against", "difference", "t", "p", "p after Holm"],
-        .. result.Comparisons.Select<Comparison, string[]>(each =>
         [
-            .. Condition(result, each.First.Condition), each.First.Label, each.Second.Label,
-            Number(each.Test.Difference), Number(each.Test.T), Number(each.Test.P), Number(each.CorrectedP),
-        ]),
-    ];
+            [.. Condition(result, "condition"), "model", "against", "difference", "t", "p", "p after Holm"],
+            .. result.Comparisons.Select<Comparison, string[]>(each =>
+                [
+                    .. Condition(result, each.First.Condition),
+                    each.First.Label,
+                    each.Second.Label,
+                    Number(each.Test.Difference),
+                    Number(each.Test.T),
+                    Number(each.Test.P),
+                    Number(each.CorrectedP),
+                ]
+            ),
+        ];
 
     public static string Number(double value) => double.IsNaN(value) ? "n/a" : Invariant($"{value:0.000}");
 
-    private static string[] Condition(BenchmarkResult result, string? text) => result.Rows.Any(row => row.Condition is not null) ? [text ?? ""] : [];
+    private static string[] Condition(BenchmarkResult result, string? text) =>
+        result.Rows.Any(row => row.Condition is not null) ? [text ?? ""] : [];
 }

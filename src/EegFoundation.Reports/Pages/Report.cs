@@ -19,32 +19,86 @@ public static class Report
     public static ReportPage OfCorpus(Corpus corpus)
     {
         var page = new ReportPage("Corpus");
-        page.AddText(Invariant(
-            $"{corpus.Recordings.Count} recordings of {corpus.Subjects.Count} subjects on {corpus.Montages.Count} layouts, {corpus.Duration.TotalMinutes:0.#} minutes in all. Recipe: {corpus.Recipe}."));
-        var layouts = corpus.Recordings.GroupBy(recording => recording.Montage).OrderByDescending(same => same.Sum(Minutes)).ToArray();
+        page.AddText(
+            Invariant(
+                $"{corpus.Recordings.Count} recordings of {corpus.Subjects.Count} subjects on {corpus.Montages.Count} layouts, {corpus.Duration.TotalMinutes:0.#} minutes in all. Recipe: {corpus.Recipe}."
+            )
+        );
+        var layouts = corpus
+            .Recordings.GroupBy(recording => recording.Montage)
+            .OrderByDescending(same => same.Sum(Minutes))
+            .ToArray();
         page.AddHeading("Layouts");
-        AddRows(page, ["layout", "recordings", "minutes", "channels"], [.. layouts.Select(same =>
-            new[] { same.Key.Id, $"{same.Count()}", Invariant($"{same.Sum(Minutes):0.#}"), string.Join(' ', same.Key.Select(channel => channel.Name)) })]);
+        AddRows(
+            page,
+            ["layout", "recordings", "minutes", "channels"],
+            [
+                .. layouts.Select(same =>
+                    new[]
+                    {
+                        same.Key.Id,
+                        $"{same.Count()}",
+                        Invariant($"{same.Sum(Minutes):0.#}"),
+                        string.Join(' ', same.Key.Select(channel => channel.Name)),
+                    }
+                ),
+            ]
+        );
         page.AddFigure(Figures.Montages([.. layouts.Take(MostMontages).Select(same => same.Key)]));
 
         page.AddHeading("Signal");
         foreach (var recording in layouts.Take(3).Select(same => same.First()))
         {
-            if (new[] { 8.0, 1 }.Select(seconds => recording.Windows(seconds)).FirstOrDefault(windows => windows.Count > 0) is { } windows)
+            if (
+                new[] { 8.0, 1 }.Select(seconds => recording.Windows(seconds)).FirstOrDefault(windows => windows.Count > 0) is
+                { } windows
+            )
+            {
                 page.AddFigure(Figures.Signal(windows[windows.Count / 2]));
+            }
         }
 
-        if (corpus.Recordings.Select(recording => (recording, Switch: FirstSwitch(recording))).FirstOrDefault(each => each.Switch is not null) is ({ } switched, { } found))
-            page.AddFigure(Figures.TaskSwitch(switched, found, Json.Read<TaskSwitchDetector>(switched.Description.Switching!.Method)));
+        if (
+            corpus
+                .Recordings.Select(recording => (recording, Switch: FirstSwitch(recording)))
+                .FirstOrDefault(each => each.Switch is not null) is
+            ({ } switched, { } found)
+        )
+        {
+            page.AddFigure(
+                Figures.TaskSwitch(switched, found, Json.Read<TaskSwitchDetector>(switched.Description.Switching!.Method))
+            );
+        }
 
         page.AddHeading("Events");
-        AddRows(page, ["text", "count"], [.. corpus.Recordings.SelectMany(r => r.Events).CountBy(e => e.Text).OrderByDescending(e => e.Value).Select(e => new[] { e.Key, $"{e.Value}" })]);
+        AddRows(
+            page,
+            ["text", "count"],
+            [
+                .. corpus
+                    .Recordings.SelectMany(r => r.Events)
+                    .CountBy(e => e.Text)
+                    .OrderByDescending(e => e.Value)
+                    .Select(e => new[] { e.Key, $"{e.Value}" }),
+            ]
+        );
         page.AddHeading("Recordings");
-        AddRows(page, ["file", "subject", "channels", "minutes", "notes"], [.. corpus.Recordings.Select(r => new[]
-        {
-            Path.GetFileName(r.Source), r.Subject == r.Source ? "unknown" : r.Subject, $"{r.Montage.Count}", Invariant($"{Minutes(r):0.#}"),
-            string.Join(' ', r.Warnings.Append(r.CleaningSummary)),
-        })]);
+        AddRows(
+            page,
+            ["file", "subject", "channels", "minutes", "notes"],
+            [
+                .. corpus.Recordings.Select(r =>
+                    new[]
+                    {
+                        Path.GetFileName(r.Source),
+                        r.Subject == r.Source ? "unknown" : r.Subject,
+                        $"{r.Montage.Count}",
+                        Invariant($"{Minutes(r):0.#}"),
+                        string.Join(' ', r.Warnings.Append(r.CleaningSummary)),
+                    }
+                ),
+            ]
+        );
         return page;
     }
 
@@ -52,7 +106,8 @@ public static class Report
     /// <param name="folder">The output folder of a run, or any checkpoint.</param>
     /// <param name="data">If given, what the model makes of these recordings too: scores, embeddings, and its paper's figures.</param>
     /// <param name="optionsType">As in <see cref="EegModel.Load"/>.</param>
-    public static ReportPage OfRun(string folder, Corpus? data = null, Type? optionsType = null) => RunReport.Write(folder, data, optionsType);
+    public static ReportPage OfRun(string folder, Corpus? data = null, Type? optionsType = null) =>
+        RunReport.Write(folder, data, optionsType);
 
     /// <summary>Its scores, tests and confusion matrices, under a warning if there was leakage.</summary>
     public static ReportPage OfBenchmark(BenchmarkResult result)
@@ -70,15 +125,26 @@ public static class Report
         page.AddTable(BenchmarkTables.Scores(result));
         page.AddFigure(Figures.ChannelCounts(result).Count > 0 ? Figures.ChannelCurve(result) : Figures.Comparison(result));
         page.AddHeading("Paired t-tests");
-        page.AddText("The pairs are folds, each averaged over its seeds. Folds share training data, which makes p-values too small.");
+        page.AddText(
+            "The pairs are folds, each averaged over its seeds. Folds share training data, which makes p-values too small."
+        );
         page.AddTable(BenchmarkTables.Comparisons(result));
 
-        var classified = result.Runs.Where(run => run.Confusion.Count > 0 && run.Condition == result.Runs[^1].Condition).GroupBy(run => run.Label).Take(MostMatrices).ToArray();
+        var classified = result
+            .Runs.Where(run => run.Confusion.Count > 0 && run.Condition == result.Runs[^1].Condition)
+            .GroupBy(run => run.Label)
+            .Take(MostMatrices)
+            .ToArray();
         if (classified.Length > 0)
             page.AddHeading($"Confusion over all folds{(result.Runs[^1].Condition is { } condition ? $", {condition}" : "")}");
         foreach (var runs in classified)
         {
-            int[][] sums = [.. result.Classes.Select((_, actual) => result.Classes.Select((_, guess) => runs.Sum(run => run.Confusion[actual][guess])).ToArray())];
+            int[][] sums =
+            [
+                .. result.Classes.Select(
+                    (_, actual) => result.Classes.Select((_, guess) => runs.Sum(run => run.Confusion[actual][guess])).ToArray()
+                ),
+            ];
             page.AddFigure(Figures.Confusion(sums, result.Classes, runs.Key));
         }
 

@@ -36,9 +36,14 @@ public sealed class ReportPage(string title)
     public void AddFigure(Figure figure)
     {
         // As an image, so that the names within different drawings cannot clash.
-        _body.Append("<figure><img alt=\"").Append(WebUtility.HtmlEncode(figure.Title))
-            .Append("\" src=\"data:image/svg+xml;base64,").Append(Convert.ToBase64String(Encoding.UTF8.GetBytes(figure.ToSvg()))).Append("\">")
-            .Append(Element("figcaption", $"{figure.Title}. {figure.Caption}")).Append("</figure>\n");
+        _body
+            .Append("<figure><img alt=\"")
+            .Append(WebUtility.HtmlEncode(figure.Title))
+            .Append("\" src=\"data:image/svg+xml;base64,")
+            .Append(Convert.ToBase64String(Encoding.UTF8.GetBytes(figure.ToSvg())))
+            .Append("\">")
+            .Append(Element("figcaption", $"{figure.Title}. {figure.Caption}"))
+            .Append("</figure>\n");
         _figures.Add(figure);
     }
 
@@ -72,5 +77,6 @@ public sealed class ReportPage(string title)
         }
     }
 
-    private static string Element(string tag, string text, string attributes = "") => $"<{tag}{attributes}>{WebUtility.HtmlEncode(text)}</{tag}>\n";
+    private static string Element(string tag, string text, string attributes = "") =>
+        $"<{tag}{attributes}>{WebUtility.HtmlEncode(text)}</{tag}>\n";
 }

@@ -39,12 +39,16 @@ internal static class RunReport
 
     private static void Describe(ReportPage page, EegModel model)
     {
-        page.AddTable(
-        [
+        page.AddTable([
             ["model", model.Encoder.Options.Family],
             ["parameters", FormattableString.Invariant($"{model.Encoder.parameters().Sum(parameter => parameter.numel()):N0}")],
             ["recipe", $"{model.Recipe}"],
-            ["task", model.Task is { } task ? $"{task.Name}: {(task.IsRegression ? "regression" : string.Join(", ", task.Classes))}" : "none"],
+            [
+                "task",
+                model.Task is { } task
+                    ? $"{task.Name}: {(task.IsRegression ? "regression" : string.Join(", ", task.Classes))}"
+                    : "none",
+            ],
             ["trained on", $"{model.SeenSubjects.Count} subjects, {model.SeenMontages.Count} layouts"],
         ]);
     }
@@ -63,16 +67,26 @@ internal static class RunReport
         if (some.Length < 3)
             throw new EegDataException($"The data have under three windows of {model.WindowSeconds} s. Give longer recordings.");
         page.AddHeading("What the encoder makes of the data");
-        page.AddFigure(Figures.Embeddings(model.Embed([.. some.Select(each => each.Window)]), [.. some.Select(each => each.Label)]));
+        page.AddFigure(
+            Figures.Embeddings(model.Embed([.. some.Select(each => each.Window)]), [.. some.Select(each => each.Label)])
+        );
 
-        Window[] windows = [.. some.Select(each => each.Window).GroupBy(window => window.Recording.Montage).MaxBy(same => same.Key.Count)!];
+        Window[] windows =
+        [
+            .. some.Select(each => each.Window).GroupBy(window => window.Recording.Montage).MaxBy(same => same.Key.Count)!,
+        ];
         var montage = windows[0].Recording.Montage;
         if (model.Encoder.Options is HearOptions { ChannelAttention: true })
             page.AddFigure(Figures.ScalpMap(montage, Figures.MeanAttention(model, [.. windows.Take(64)]), "Channel attention"));
         if (model.Encoder.modules().OfType<LocationEmbedding>().FirstOrDefault() is { } embedding)
             page.AddFigure(Figures.LocationSimilarity(embedding, montage));
-        if (model is { Encoder: UniEegEncoder, Task: null } && model.Encoder.state_dict().Keys.Any(key => key.StartsWith("decoder", StringComparison.Ordinal)))
+        if (
+            model is { Encoder: UniEegEncoder, Task: null }
+            && model.Encoder.state_dict().Keys.Any(key => key.StartsWith("decoder", StringComparison.Ordinal))
+        )
+        {
             page.AddFigure(Figures.Reconstruction(new UniEegPretraining().Reconstruct(model.Encoder, windows[0])[0]));
+        }
     }
 
     private static void Score(ReportPage page, EegModel model, ExampleSet examples)
@@ -80,9 +94,19 @@ internal static class RunReport
         var scores = model.Evaluate(examples);
         page.AddHeading($"Scores on {scores.ExampleCount} examples");
         if (scores.SeenExamples > 0)
-            page.AddWarning($"{scores.SeenExamples} examples come from recordings that the model was tuned on, so the scores are too high.");
+        {
+            page.AddWarning(
+                $"{scores.SeenExamples} examples come from recordings that the model was tuned on, so the scores are too high."
+            );
+        }
+
         if (scores.SeenSubjects.Count > 0)
-            page.AddWarning($"The model has seen {Wording.Some(scores.SeenSubjects, 5)}, so the scores do not hold for new people.");
+        {
+            page.AddWarning(
+                $"The model has seen {Wording.Some(scores.SeenSubjects, 5)}, so the scores do not hold for new people."
+            );
+        }
+
         page.AddTable([scores.Values.Keys, scores.Values.Values.Select(BenchmarkTables.Number)]);
         if (scores.Confusion.Count > 0)
             page.AddFigure(Figures.Confusion(scores.Confusion, model.Task!.Classes));
@@ -92,6 +116,11 @@ internal static class RunReport
         var recording = examples[0].Window.Recording;
         var (truth, detected) = (model.Task.EventsToFind(recording), model.Segment(recording));
         page.AddFigure(Figures.Events(truth, detected, Math.Max(0, truth[0].OnsetSeconds - 2)));
-        page.AddFigure(Figures.Averages(EventAverage.Of(recording, truth), EventAverage.Of(recording, detected.Select(found => found.ToEvent()))));
+        page.AddFigure(
+            Figures.Averages(
+                EventAverage.Of(recording, truth),
+                EventAverage.Of(recording, detected.Select(found => found.ToEvent()))
+            )
+        );
     }
 }

@@ -6,7 +6,7 @@ namespace EegFoundation.Signals.Datasets;
 /// <summary>Fills batches with samples, keeping a bounded number of recordings open. One thread at a time.</summary>
 internal sealed class BatchReader : IDisposable
 {
-    private const int MostOpenRecordings = 64;
+    private const int MostOpenRecordings = 256;
 
     private readonly Dictionary<PreparedRecording, IFrameReader> _open = [];
 

@@ -36,7 +36,12 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
         var ranks = options.Ranks;
         using var exclusive = ranks.Rank == 0 ? FolderLock.Take(folder) : null;
         if (ranks.Exchange(files).Any(theirs => !theirs.SequenceEqual(files)))
-            throw new EegDataException("The ranks find different recordings. Give all of them the same paths, on a shared file system.");
+        {
+            throw new EegDataException(
+                "The ranks find different recordings. Give all of them the same paths, on a shared file system."
+            );
+        }
+
         var existing = OpenFolder();
         ranks.WaitForAll();
         if (existing is not null && !existing.Recipe.IsCompatibleWith(recipe))
@@ -65,16 +70,29 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
     private PrepareResult Finish()
     {
         var ranks = options.Ranks;
-        var told = ranks.Exchange(_outcomes.Select(o => new ToldOutcome(o.Path, o.Status, o.Error, o.Findings, o.Warnings)).ToArray());
+        var told = ranks.Exchange(
+            _outcomes.Select(o => new ToldOutcome(o.Path, o.Status, o.Error, o.Findings, o.Warnings)).ToArray()
+        );
         var corpus = OpenFolder();
         var bySource = (corpus?.Recordings ?? []).ToLookup(recording => recording.Source);
         foreach (var other in told.Where((_, rank) => rank != ranks.Rank).SelectMany(outcomes => outcomes))
         {
-            var channels = other.Status != FileStatus.Prepared
-                ? null
-                : bySource[other.Path].FirstOrDefault()?.Channels
-                    ?? throw new EegDataException($"{folder} lacks the shards that another rank wrote. Use a folder that all ranks share.");
-            Report(new(other.Path, other.Status) { Error = other.Error, Findings = other.Findings, Warnings = other.Warnings, Channels = channels });
+            var channels =
+                other.Status != FileStatus.Prepared
+                    ? null
+                    : bySource[other.Path].FirstOrDefault()?.Channels
+                        ?? throw new EegDataException(
+                            $"{folder} lacks the shards that another rank wrote. Use a folder that all ranks share."
+                        );
+            Report(
+                new(other.Path, other.Status)
+                {
+                    Error = other.Error,
+                    Findings = other.Findings,
+                    Warnings = other.Warnings,
+                    Channels = channels,
+                }
+            );
         }
 
         return new(corpus, [.. _outcomes.OrderBy(outcome => outcome.Path, StringComparer.Ordinal)]);
@@ -161,7 +179,10 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
 
     private void Flush(List<PreparedRecording> recordings, CancellationToken cancellation)
     {
-        while (recordings.Count > 0 && ShardWriter.Write(folder, recordings, options.Ranks, cancellation) is { Count: > 0 } unreadable)
+        while (
+            recordings.Count > 0
+            && ShardWriter.Write(folder, recordings, options.Ranks, cancellation) is { Count: > 0 } unreadable
+        )
         {
             foreach (var (recording, error) in unreadable)
                 Fail(recording.Source, error);
@@ -206,5 +227,11 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
         }
     }
 
-    private sealed record ToldOutcome(string Path, FileStatus Status, string? Error, IReadOnlyList<string> Findings, IReadOnlyList<string> Warnings);
+    private sealed record ToldOutcome(
+        string Path,
+        FileStatus Status,
+        string? Error,
+        IReadOnlyList<string> Findings,
+        IReadOnlyList<string> Warnings
+    );
 }

@@ -10,12 +10,27 @@ internal static class ChannelSubset
     {
         string[] present = [.. whole.Montage.Select(channel => channel.Name)];
         if (names.Except(present, StringComparer.OrdinalIgnoreCase).ToArray() is [_, ..] absent)
-            throw new EegDataException($"{whole.Source} has no channel {Wording.Some(absent)}. Choose among {Wording.Some(present, 30)}.");
-        int[] kept = [.. Enumerable.Range(0, present.Length).Where(channel => names.Contains(present[channel], StringComparer.OrdinalIgnoreCase))];
+        {
+            throw new EegDataException(
+                $"{whole.Source} has no channel {Wording.Some(absent)}. Choose among {Wording.Some(present, 30)}."
+            );
+        }
+
+        int[] kept =
+        [
+            .. Enumerable
+                .Range(0, present.Length)
+                .Where(channel => names.Contains(present[channel], StringComparer.OrdinalIgnoreCase)),
+        ];
         var description = whole.Description with
         {
             Channels = new ChannelReport([.. kept.Select(channel => whole.Channels.Kept[channel])], whole.Channels.Dropped),
-            Faults = [.. whole.Faults.Select(fault => fault with { Channel = Array.IndexOf(kept, fault.Channel) }).Where(fault => fault.Channel >= 0)],
+            Faults =
+            [
+                .. whole
+                    .Faults.Select(fault => fault with { Channel = Array.IndexOf(kept, fault.Channel) })
+                    .Where(fault => fault.Channel >= 0),
+            ],
             Cleaning = null,
         };
         return new(description, subset => new Reader(whole.OpenReader(), present.Length, kept, subset));

@@ -47,7 +47,8 @@ internal static class FrameBlocks
                     // After an error the other workers stop too.
                     Interlocked.Exchange(ref taken, blocks);
                 }
-            }
+            },
+            cancellation
         );
     }
 }

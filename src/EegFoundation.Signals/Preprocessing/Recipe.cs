@@ -117,7 +117,13 @@ public sealed record Recipe
     public static Recipe Cbramod { get; } = Labram with { Name = "cbramod", HighPassHz = 0.3, NotchHz = 60 };
 
     /// <summary>BIOT: 200 Hz. The model derives its bipolar channels and scales each window. The high-pass at 0.3 Hz is ours.</summary>
-    public static Recipe Biot { get; } = new() { Name = "biot", SamplingRateHz = 200, HighPassHz = 0.3 };
+    public static Recipe Biot { get; } =
+        new()
+        {
+            Name = "biot",
+            SamplingRateHz = 200,
+            HighPassHz = 0.3,
+        };
 
     /// <summary>EEGNet: average reference, 128 Hz, 1–40 Hz, in units of 20 µV.</summary>
     public static Recipe Eegnet { get; } = EegX with { Name = "eegnet", LowPassHz = 40, Targets = PretrainingTargets.None };

@@ -35,8 +35,20 @@ internal static class ShardFormat
                 writer.Write(number);
         }
 
-        foreach (string? text in new[] { recipeJson, recording.Channels.Montage.Id, recording.Subject, recording.Session, recording.Dataset })
+        foreach (
+            string? text in new[]
+            {
+                recipeJson,
+                recording.Channels.Montage.Id,
+                recording.Subject,
+                recording.Session,
+                recording.Dataset,
+            }
+        )
+        {
             Add(text);
+        }
+
         foreach (var segment in recording.Segments)
             Add("segment", segment.OnsetSeconds, segment.SampleCount);
         foreach (var marker in recording.Events)

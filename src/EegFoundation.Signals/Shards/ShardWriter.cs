@@ -82,7 +82,8 @@ internal static class ShardWriter
                 recordings.Count,
                 index =>
                 {
-                    var errors = SignalsOf(recordings[index]).Select(signal => Copy(signal, writer, datasets[signal], file, cancellation));
+                    var errors = SignalsOf(recordings[index])
+                        .Select(signal => Copy(signal, writer, datasets[signal], file, cancellation));
                     if (errors.OfType<Exception>().FirstOrDefault() is not { } error)
                         return;
                     lock (unreadable)
@@ -119,7 +120,11 @@ internal static class ShardWriter
             {
                 bool failedBefore = writeFailed;
                 writeFailed = true;
-                writer.Write(datasets.Values, frames, fileSelection: new HyperslabSelection((ulong)(start * channels), (ulong)frames.Length));
+                writer.Write(
+                    datasets.Values,
+                    frames,
+                    fileSelection: new HyperslabSelection((ulong)(start * channels), (ulong)frames.Length)
+                );
                 file.FlushInBackground();
                 writeFailed = failedBefore;
             }

@@ -16,7 +16,7 @@ internal sealed class StoredSamples
     private readonly string _path;
     private readonly int _channels;
     private readonly long _sampleCount;
-    private readonly (long Bytes, DateTime Modified) _stamp;
+    private readonly long _fileBytes;
     private readonly Place _values;
     private readonly Place? _checksums;
     private bool[]? _verified;
@@ -28,7 +28,7 @@ internal sealed class StoredSamples
     /// <param name="description">Of the recording.</param>
     public StoredSamples(IH5Group recording, string name, Stream stream, FileInfo file, PreparedDescription description)
     {
-        (_path, _stamp) = (file.FullName, (file.Length, file.LastWriteTimeUtc));
+        (_path, _fileBytes) = (file.FullName, file.Length);
         (_channels, _sampleCount) = (description.Channels.Montage.Count, description.Segments[^1].Range.End);
         _values = Locate<float>(recording, name, stream, _sampleCount * _channels);
         if (recording.LinkExists(name + ShardFormat.ChecksumSuffix))
@@ -50,7 +50,7 @@ internal sealed class StoredSamples
     public IFrameReader Open(PreparedRecording recording) => ShardReader.Guard(_path, () =>
         {
             var handle = File.OpenHandle(_path, share: FileShare.Read | FileShare.Delete);
-            if ((RandomAccess.GetLength(handle), File.GetLastWriteTimeUtc(handle)) == _stamp)
+            if (RandomAccess.GetLength(handle) == _fileBytes)
                 return new Reader(this, handle);
             handle.Dispose();
             throw new EegDataException($"{_path}, which holds {recording.Source}, has changed since it was opened. Open the corpus again.");

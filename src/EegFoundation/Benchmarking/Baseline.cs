@@ -12,14 +12,28 @@ internal sealed record Baseline(string Name, Func<Tensor, double, Tensor> Featur
 {
     private const double InversePenalty = 0.1;
 
+    // Covariance has a feature for every pair of channels.
+    private const int MostChannels = 64;
+
     public static Baseline[] For(EegTask task) =>
         task.Segmentation is not null ? []
-        : task.IsRegression ? [new("log covariance, ridge", ClassicalFeatures.LogCovariance, (x, examples) => LinearModels.Ridge(x, Targets(examples)))]
+        : task.IsRegression
+            ?
+            [
+                new("log covariance, ridge", ClassicalFeatures.LogCovariance, (x, examples) =>
+                    LinearModels.Ridge(x, Targets(examples))
+                ),
+            ]
         :
         [
             new("log covariance", ClassicalFeatures.LogCovariance, Logistic),
             .. task.IsEventLocked
-                ? [new("shrinkage LDA", ClassicalFeatures.Waveform, (x, examples) => LinearModels.ShrinkageLda(x, Classes(examples), examples.Task.Classes.Count))]
+                ?
+                [
+                    new("shrinkage LDA", ClassicalFeatures.Waveform, (x, examples) =>
+                        LinearModels.ShrinkageLda(x, Classes(examples), examples.Task.Classes.Count)
+                    ),
+                ]
                 : Array.Empty<Baseline>(),
         ];
 
@@ -28,9 +42,14 @@ internal sealed record Baseline(string Name, Func<Tensor, double, Tensor> Featur
     {
         using var scope = NewDisposeScope();
         var montage = training.CountBy(example => example.Window.Recording.Montage).MaxBy(layout => layout.Value).Key;
+        int step = (montage.Count - 1) / MostChannels + 1;
+        montage = new(montage.Where((_, channel) => channel % step == 0));
         var weights = Fit(ClassicalFeatures.Of(training, montage, Features), training);
         var outputs = nn.functional.pad(ClassicalFeatures.Of(test, montage, Features), (0, 1), value: 1).matmul(weights);
-        return new(test, [.. test.Zip(outputs.ToRows(), (example, row) => new Prediction(example.Window, test.Task.Classes, row))]);
+        return new(
+            test,
+            [.. test.Zip(outputs.ToRows(), (example, row) => new Prediction(example.Window, test.Task.Classes, row))]
+        );
     }
 
     private static Tensor Targets(ExampleSet examples) => tensor(examples.Select(example => example.Target).ToArray());
@@ -45,6 +64,10 @@ internal sealed record Baseline(string Name, Func<Tensor, double, Tensor> Featur
     {
         double[] classWeights = TaskHeads.BalancingWeights(examples.Task.Classes, examples.Select(example => example.Target));
         var (weights, biases) = LogisticRegression.Fit(features.ToRows(), Classes(examples), classWeights, InversePenalty);
-        return tensor(weights.Zip(biases, (row, bias) => row.Append(bias)).SelectMany(row => row).ToArray(), [biases.Length, features.shape[1] + 1]).t();
+        return tensor(
+                weights.Zip(biases, (row, bias) => row.Append(bias)).SelectMany(row => row).ToArray(),
+                [biases.Length, features.shape[1] + 1]
+            )
+            .t();
     }
 }

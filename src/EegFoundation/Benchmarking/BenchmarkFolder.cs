@@ -7,7 +7,13 @@ using EegFoundation.Training;
 namespace EegFoundation.Benchmarking;
 
 /// <summary>benchmark.json. The settings are all that must stay the same for its runs to be kept.</summary>
-internal sealed record BenchmarkRecord(string Task, IReadOnlyList<string> Classes, string Protocol, string Metric, JsonObject Settings)
+internal sealed record BenchmarkRecord(
+    string Task,
+    IReadOnlyList<string> Classes,
+    string Protocol,
+    string Metric,
+    JsonObject Settings
+)
 {
     public const int CurrentVersion = 1;
 
@@ -46,12 +52,21 @@ internal sealed class BenchmarkFolder : IDisposable
         {
             var root = JsonElement.Parse(TextFile.Read(file));
             if (root.GetProperty("format_version").GetInt32() is var version && version > BenchmarkRecord.CurrentVersion)
-                throw new EegDataException($"{file} has format {version}, and this release reads up to {BenchmarkRecord.CurrentVersion}. Update EegFoundation.");
+            {
+                throw new EegDataException(
+                    $"{file} has format {version}, and this release reads up to {BenchmarkRecord.CurrentVersion}. Update EegFoundation."
+                );
+            }
+
             return root.Deserialize<BenchmarkRecord>(Json.Options)!;
         }
-        catch (Exception error) when (error is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)
+        catch (Exception error)
+            when (error is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)
         {
-            throw new EegDataException($"{file} is damaged: {error.Message.TrimEnd('.')}. Restore it, or run the benchmark again.", error);
+            throw new EegDataException(
+                $"{file} is damaged: {error.Message.TrimEnd('.')}. Restore it, or run the benchmark again.",
+                error
+            );
         }
     }
 
@@ -65,7 +80,12 @@ internal sealed class BenchmarkFolder : IDisposable
         }
 
         if (!options.Resume)
-            throw new EegDataException($"{_path} holds a benchmark already. Use another folder, or ask to resume or to overwrite it (--resume, --overwrite).");
+        {
+            throw new EegDataException(
+                $"{_path} holds a benchmark already. Use another folder, or ask to resume or to overwrite it (--resume, --overwrite)."
+            );
+        }
+
         var saved = Read(_path);
         RunSettings.RequireResumable(_path, saved.Settings, settings);
         return saved.Runs;
@@ -85,14 +105,25 @@ internal sealed class BenchmarkFolder : IDisposable
         AtomicFile.WriteText(Path.Combine(_path, RecordName), Json.Write(record));
         string[] metrics = [.. record.Runs.SelectMany(run => run.Scores.Keys).Distinct()];
         IEnumerable<string> Cells(BenchmarkRun run) =>
-        [
-            ResultFiles.Cell(run.Model), Wording.SnakeCase(run.Origin), run.Condition ?? "n/a", ResultFiles.Cell(run.Fold),
-            FormattableString.Invariant($"{run.Seed}\t{run.Seconds:0.0}"),
-            .. metrics.Select(metric => run.Scores.TryGetValue(metric, out double score) ? FormattableString.Invariant($"{score:0.######}") : "n/a"),
-        ];
+            [
+                ResultFiles.Cell(run.Model),
+                Wording.SnakeCase(run.Origin),
+                run.Condition ?? "n/a",
+                ResultFiles.Cell(run.Fold),
+                FormattableString.Invariant($"{run.Seed}\t{run.Seconds:0.0}"),
+                .. metrics.Select(metric =>
+                    run.Scores.TryGetValue(metric, out double score) ? FormattableString.Invariant($"{score:0.######}") : "n/a"
+                ),
+            ];
         AtomicFile.WriteText(
             Path.Combine(_path, "scores.tsv"),
-            string.Concat(record.Runs.Select(Cells).Prepend(["model", "origin", "condition", "fold", "seed", "seconds", .. metrics]).Select(row => string.Join('\t', row) + '\n')));
+            string.Concat(
+                record
+                    .Runs.Select(Cells)
+                    .Prepend(["model", "origin", "condition", "fold", "seed", "seconds", .. metrics])
+                    .Select(row => string.Join('\t', row) + '\n')
+            )
+        );
     }
 
     public void Dispose() => _lock.Dispose();

@@ -18,7 +18,11 @@ internal sealed class BenchmarkPlan
     {
         Check.Positive(contenders.Count, "The number of contenders");
         Check.Positive(options.Seeds);
-        Check.That(options.OutputFolder is not null || !(options.Resume || options.Overwrite), "set in order to resume or overwrite", options.OutputFolder);
+        Check.That(
+            options.OutputFolder is not null || !(options.Resume || options.Overwrite),
+            "set in order to resume or overwrite",
+            options.OutputFolder
+        );
         Check.That(!(options.Resume && options.Overwrite), "off when resuming", options.Overwrite);
         (Options, Examples) = (options, contenders[0].Examples);
         var task = Examples.Task;
@@ -29,18 +33,29 @@ internal sealed class BenchmarkPlan
             RequireComparable(contender, contenders[0]);
 
         var protocol = options.Protocol ?? (task.FoldCount > 0 ? Protocol.TaskFolds : Protocol.Split);
-        var folds = Enumerable.Range(options.FirstSeed, options.Seeds ?? protocol.UsualSeeds)
+        var folds = Enumerable
+            .Range(options.FirstSeed, options.Seeds ?? protocol.UsualSeeds)
             .SelectMany(seed => protocol.FoldsOf(Examples, seed).Select(fold => (Seed: seed, Fold: fold)))
             .ToArray();
         string[] leaks = Leakage.Find(contenders, folds.Select(each => each.Fold));
         if (leaks.Length > 0 && !options.AllowLeakage)
         {
             throw new EegDataException(
-                $"{string.Join(' ', leaks)} The scores would not hold for new people. Use other data or another protocol, or allow it (--allow-leakage).");
+                $"{string.Join(' ', leaks)} The scores would not hold for new people. Use other data or another protocol, or allow it (--allow-leakage)."
+            );
         }
 
         Runs = [.. folds.SelectMany(each => RunsOf(each.Fold, each.Seed, contenders, baselines))];
-        Record = new(task.Name, task.Classes, protocol.Description, MetricOf(task, options.Metric), Describe(contenders, protocol, folds)) { Leaks = leaks };
+        Record = new(
+            task.Name,
+            task.Classes,
+            protocol.Description,
+            MetricOf(task, options.Metric),
+            Describe(contenders, protocol, folds)
+        )
+        {
+            Leaks = leaks,
+        };
     }
 
     public BenchmarkOptions Options { get; }
@@ -53,60 +68,108 @@ internal sealed class BenchmarkPlan
 
     private static IEnumerable<PlannedRun> RunsOf(Fold fold, int seed, IReadOnlyList<Contender> contenders, Baseline[] baselines)
     {
-        BenchmarkRun Named(string name, Origin origin) => new(name, origin, fold.Condition, fold.Name, seed) { TestChannels = fold.TestChannels };
-        return baselines.Select(baseline => new PlannedRun(Named(baseline.Name, Origin.Classical), fold, null, baseline))
+        BenchmarkRun Named(string name, Origin origin) =>
+            new(name, origin, fold.Condition, fold.Name, seed) { TestChannels = fold.TestChannels };
+        return baselines
+            .Select(baseline => new PlannedRun(Named(baseline.Name, Origin.Classical), fold, null, baseline))
             .Concat(
                 from contender in contenders
                 from origin in contender.Pretrained is null ? [Origin.Untrained] : new[] { Origin.Pretrained, Origin.Untrained }
-                select new PlannedRun(Named(contender.Name, origin), fold, contender, null));
+                select new PlannedRun(Named(contender.Name, origin), fold, contender, null)
+            );
     }
 
     private static void RequireComparable(Contender contender, Contender first)
     {
         static string[] Labelled(ExampleSet examples) =>
-            [.. examples.Select(example => $"{example.Window.Recording.Identity} {example.Subject}").Distinct().Order(StringComparer.Ordinal)];
-        if (Json.Write(contender.Examples.Task.Definition) != Json.Write(first.Examples.Task.Definition) || !Labelled(contender.Examples).SequenceEqual(Labelled(first.Examples)))
-            throw new EegDataException($"{contender.Name} and {first.Name} have other tasks or recordings. Prepare the same files for every recipe.");
-        Check.That(contender.Tuning is null || contender.LogisticC is null, "left out when Tuning is set", contender.LogisticC, "LogisticC");
+            [
+                .. examples
+                    .Select(example => $"{example.Window.Recording.Identity} {example.Subject}")
+                    .Distinct()
+                    .Order(StringComparer.Ordinal),
+            ];
+        if (
+            Json.Write(contender.Examples.Task.Definition) != Json.Write(first.Examples.Task.Definition)
+            || !Labelled(contender.Examples).SequenceEqual(Labelled(first.Examples))
+        )
+        {
+            throw new EegDataException(
+                $"{contender.Name} and {first.Name} have other tasks or recordings. Prepare the same files for every recipe."
+            );
+        }
+
+        Check.That(
+            contender.Tuning is null || contender.LogisticC is null,
+            "left out when Tuning is set",
+            contender.LogisticC,
+            "LogisticC"
+        );
         Check.Positive(contender.LogisticC, "LogisticC");
         Check.That(
             contender.Tuning is null or { Seed: 0, OutputFolder: null, Resume: false, Overwrite: false, Ranks.Count: 1 },
             "without a seed, a folder and ranks, which are the benchmark's",
             "not",
-            $"The tuning of {contender.Name}");
+            $"The tuning of {contender.Name}"
+        );
     }
 
     private static string MetricOf(EegTask task, string? asked)
     {
         string[] known = Scores.NamesFor(task);
         Check.That(asked is null || known.Contains(asked), $"one of {string.Join(", ", known)}", asked, "The metric");
-        return asked ?? (task is { Name: "p300", Segmentation: null } ? "auroc" : task.IsRegression ? "r_squared" : known[0]);
+        return asked
+            ?? (
+                task is { Name: "p300", Segmentation: null } ? "auroc"
+                : task.IsRegression ? "r_squared"
+                : known[0]
+            );
     }
 
     private JsonObject Describe(IReadOnlyList<Contender> contenders, Protocol protocol, (int Seed, Fold Fold)[] folds) =>
-        JsonSerializer.SerializeToNode(
-            new Dictionary<string, object?>
-            {
-                ["protocol"] = protocol.Description,
-                ["seeds"] = folds.Select(each => each.Seed).Distinct().ToDictionary(
-                    seed => $"{seed}",
-                    seed => RunSettings.Fingerprint(folds.Where(each => each.Seed == seed).SelectMany(each => each.Fold.TestChannels ?? []))),
-                ["classes"] = Examples.Task.Classes,
-                ["baseline_data"] = Fingerprint(Examples),
-                ["models"] = contenders.ToDictionary(contender => contender.Name, contender => new Dictionary<string, object?>
+        JsonSerializer
+            .SerializeToNode(
+                new Dictionary<string, object?>
                 {
-                    ["options"] = contender.Architecture,
-                    ["weights"] = contender.Pretrained is { } model ? SafeTensors.Checksum(model.NamedTensors()) : null,
-                    ["tuning"] = contender.Tuning is { } tuning ? tuning with { Device = default, CheckpointEvery = null } : null,
-                    ["logistic_c"] = contender.LogisticC,
-                    ["recipe"] = contender.Examples[0].Window.Recording.Recipe,
-                    ["data"] = Fingerprint(contender.Examples),
-                }),
-            },
-            Json.Options)!.AsObject();
+                    ["protocol"] = protocol.Description,
+                    ["seeds"] = folds
+                        .Select(each => each.Seed)
+                        .Distinct()
+                        .ToDictionary(
+                            seed => $"{seed}",
+                            seed =>
+                                RunSettings.Fingerprint(
+                                    folds.Where(each => each.Seed == seed).SelectMany(each => each.Fold.TestChannels ?? [])
+                                )
+                        ),
+                    ["classes"] = Examples.Task.Classes,
+                    ["baseline_data"] = Fingerprint(Examples),
+                    ["models"] = contenders.ToDictionary(
+                        contender => contender.Name,
+                        contender => new Dictionary<string, object?>
+                        {
+                            ["options"] = contender.Architecture,
+                            ["weights"] = contender.Pretrained is { } model ? SafeTensors.Checksum(model.NamedTensors()) : null,
+                            ["tuning"] = contender.Tuning is { } tuning
+                                ? tuning with
+                                {
+                                    Device = default,
+                                    CheckpointEvery = null,
+                                }
+                                : null,
+                            ["logistic_c"] = contender.LogisticC,
+                            ["recipe"] = contender.Examples[0].Window.Recording.Recipe,
+                            ["data"] = Fingerprint(contender.Examples),
+                        }
+                    ),
+                },
+                Json.Options
+            )!
+            .AsObject();
 
     private static string Fingerprint(ExampleSet examples) =>
         RunSettings.Fingerprint(
-            examples.Select(example => FormattableString.Invariant($"{example.Subject} {example.Target}"))
-                .Append(RunSettings.Fingerprint(examples.Select(example => example.Window))));
+            examples
+                .Select(example => FormattableString.Invariant($"{example.Subject} {example.Target}"))
+                .Append(RunSettings.Fingerprint(examples.Select(example => example.Window)))
+        );
 }

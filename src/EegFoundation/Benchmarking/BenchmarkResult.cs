@@ -21,7 +21,8 @@ public sealed class BenchmarkResult
                 same.Key.Origin,
                 condition.Key,
                 folds.ToDictionary(fold => fold.Key, fold => fold.Average(run => run.Scores[Metric])),
-                same.Average(run => run.Seconds)),
+                same.Average(run => run.Seconds)
+            ),
         ];
         var tests = (
             from first in Rows.Index()
@@ -29,9 +30,17 @@ public sealed class BenchmarkResult
             from second in Rows.Skip(first.Index + 1)
             where second.Condition == first.Item.Condition
             let shared = first.Item.Folds.Keys.Intersect(second.Folds.Keys).ToArray()
-            select new Comparison(first.Item, second, PairedTest.Of([.. shared.Select(f => first.Item.Folds[f])], [.. shared.Select(f => second.Folds[f])]), 0)
+            select new Comparison(
+                first.Item,
+                second,
+                PairedTest.Of([.. shared.Select(f => first.Item.Folds[f])], [.. shared.Select(f => second.Folds[f])]),
+                0
+            )
         ).ToArray();
-        Comparisons = [.. tests.Zip(PairedTest.Holm([.. tests.Select(each => each.Test.P)]), (each, p) => each with { CorrectedP = p })];
+        Comparisons =
+        [
+            .. tests.Zip(PairedTest.Holm([.. tests.Select(each => each.Test.P)]), (each, p) => each with { CorrectedP = p }),
+        ];
     }
 
     /// <summary>The task's name.</summary>
@@ -53,7 +62,8 @@ public sealed class BenchmarkResult
             "balanced_accuracy" => 1.0 / Classes.Count,
             "auroc" => 0.5,
             "kappa" or "r_squared" => 0,
-            _ => Runs.Select(run => run.Scores.TryGetValue($"random_{Metric}", out double score) ? score : (double?)null).Average(),
+            _ => Runs.Select(run => run.Scores.TryGetValue($"random_{Metric}", out double score) ? score : (double?)null)
+                .Average(),
         };
 
     /// <summary>The leakage that was allowed, in words. With any, the scores do not hold for new people.</summary>

@@ -21,10 +21,15 @@ internal static class ChannelChoice
     public static (IReadOnlyList<string> First, IReadOnlyList<string> Second) Halves(ExampleSet examples)
     {
         var left = Common(examples, least: 2);
-        List<string>[] halves = [[], []];
+        List<string>[] halves =
+        [
+            [],
+            [],
+        ];
         for (int turn = 0; left.Count > 1; turn++)
         {
-            var (one, other) = left.SelectMany((a, index) => left.Skip(index + 1).Select(b => (a, b))).MinBy(pair => Distance(pair.a, pair.b));
+            var (one, other) = left.SelectMany((a, index) => left.Skip(index + 1).Select(b => (a, b)))
+                .MinBy(pair => Distance(pair.a, pair.b));
             halves[turn % 2].Add(one.Name);
             halves[1 - turn % 2].Add(other.Name);
             left.RemoveAll(channel => channel == one || channel == other);
@@ -33,19 +38,26 @@ internal static class ChannelChoice
         return ([.. halves[0], .. left.Select(channel => channel.Name)], halves[1]);
     }
 
-    private static double Distance(MontageChannel first, MontageChannel second) => first.Electrode.Position.DistanceTo(second.Electrode.Position);
+    private static double Distance(MontageChannel first, MontageChannel second) =>
+        first.Electrode.Position.DistanceTo(second.Electrode.Position);
 
     private static List<MontageChannel> Common(ExampleSet examples, int least)
     {
         List<MontageChannel> common =
         [
-            .. examples.Select(example => example.Window.Recording.Montage).Distinct()
-                .Aggregate<IEnumerable<MontageChannel>>((shared, montage) => shared.IntersectBy(montage.Select(c => c.Name), c => c.Name).ToArray())
+            .. examples
+                .Select(example => example.Window.Recording.Montage)
+                .Distinct()
+                .Aggregate<IEnumerable<MontageChannel>>(
+                    (shared, montage) => shared.IntersectBy(montage.Select(c => c.Name), c => c.Name).ToArray()
+                )
                 .DistinctBy(channel => channel.Name)
                 .OrderBy(channel => channel.Name, StringComparer.Ordinal),
         ];
         return common.Count >= least
             ? common
-            : throw new EegDataException($"The recordings have {common.Count} channels in common, and {least} are needed. Ask for fewer, or use one layout.");
+            : throw new EegDataException(
+                $"The recordings have {common.Count} channels in common, and {least} are needed. Ask for fewer, or use one layout."
+            );
     }
 }

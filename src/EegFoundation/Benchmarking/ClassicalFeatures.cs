@@ -25,9 +25,16 @@ internal static class ClassicalFeatures
             if (!maps.TryGetValue(batch.Montage, out var map))
                 maps[batch.Montage] = map = Onto(montage, batch.Montage);
             using var inner = NewDisposeScope();
-            var samples = tensor(batch.Samples, [batch.Windows.Count, batch.Montage.Count, batch.Windows[0].SampleCount]).to_type(ScalarType.Float64);
-            foreach (var (index, row) in batch.Indices.Zip(features(map.matmul(samples), batch.Windows[0].Recording.Recipe.SamplingRateHz).unbind(0)))
+            var samples = tensor(batch.Samples, [batch.Windows.Count, batch.Montage.Count, batch.Windows[0].SampleCount])
+                .to_type(ScalarType.Float64);
+            foreach (
+                var (index, row) in batch.Indices.Zip(
+                    features(map.matmul(samples), batch.Windows[0].Recording.Recipe.SamplingRateHz).unbind(0)
+                )
+            )
+            {
                 rows[index] = row.MoveToOuterDisposeScope();
+            }
         }
 
         return stack(rows).MoveToOuterDisposeScope();
@@ -36,7 +43,8 @@ internal static class ClassicalFeatures
     /// <summary>The upper triangle of the matrix logarithm of each band's covariance.</summary>
     public static Tensor LogCovariance(Tensor windows, double rateHz)
     {
-        long channels = windows.shape[1], samples = windows.shape[2];
+        long channels = windows.shape[1],
+            samples = windows.shape[2];
         var spectrum = view_as_real(fft.rfft(windows * hann_window(samples, dtype: ScalarType.Float64)));
         long Bin(double hz) => Math.Min(spectrum.shape[2], (long)Math.Ceiling(hz * samples / rateHz - 1e-9));
         var upper = ones(channels, channels).triu().TruePlaces(CPU);
@@ -70,11 +78,19 @@ internal static class ClassicalFeatures
     {
         string[] names = [.. given.Select(channel => channel.Name)];
         var splines = new Lazy<double[][]>(() =>
-            SignalInterpolation.SphericalSplines([.. given.Select(c => c.Electrode.Position)], [.. wanted.Select(c => c.Electrode.Position)]));
+            SignalInterpolation.SphericalSplines(
+                [.. given.Select(c => c.Electrode.Position)],
+                [.. wanted.Select(c => c.Electrode.Position)]
+            )
+        );
         double[] weights =
         [
-            .. wanted.SelectMany((channel, row) =>
-                Array.IndexOf(names, channel.Name) is >= 0 and var own ? names.Select((_, column) => column == own ? 1.0 : 0) : splines.Value[row]),
+            .. wanted.SelectMany(
+                (channel, row) =>
+                    Array.IndexOf(names, channel.Name) is >= 0 and var own
+                        ? names.Select((_, column) => column == own ? 1.0 : 0)
+                        : splines.Value[row]
+            ),
         ];
         return tensor(weights, [wanted.Count, given.Count]);
     }

@@ -19,18 +19,23 @@ internal sealed record Fold(string Name, Func<Example, bool> Trains, Func<Exampl
         new(
             On(TrainingChannels, examples.Subset(Trains)),
             Validates is null ? null : On(TrainingChannels, examples.Subset(Validates)),
-            On(TestChannels, examples.Subset(Tests)));
+            On(TestChannels, examples.Subset(Tests))
+        );
 
     private static ExampleSet On(IReadOnlyList<string>? channels, ExampleSet examples)
     {
         if (channels is null)
             return examples;
-        var subsets = examples.Select(example => example.Window.Recording).Distinct().ToDictionary(whole => whole, whole => ChannelSubset.Of(whole, channels));
+        var subsets = examples
+            .Select(example => example.Window.Recording)
+            .Distinct()
+            .ToDictionary(whole => whole, whole => ChannelSubset.Of(whole, channels));
         return new(
             examples.Task,
             examples
                 .Select(e => e with { Window = new(subsets[e.Window.Recording], e.Window.StartSample, e.Window.SampleCount) })
                 .Where(example => example.Window.HasSignal),
-            examples.Warnings);
+            examples.Warnings
+        );
     }
 }

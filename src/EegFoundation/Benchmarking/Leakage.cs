@@ -14,12 +14,18 @@ internal static class Leakage
         {
             var own = SubjectsOf(examples.Where(fold.Tests));
             tested.UnionWith(own);
-            inTraining.UnionWith(own.Intersect(SubjectsOf(examples.Where(example => fold.Trains(example) || fold.Validates?.Invoke(example) == true))));
+            inTraining.UnionWith(
+                own.Intersect(
+                    SubjectsOf(examples.Where(example => fold.Trains(example) || fold.Validates?.Invoke(example) == true))
+                )
+            );
         }
 
         return
         [
-            .. inTraining.Count > 0 ? [$"The test subjects {Wording.Some(inTraining, 5)} are also in the training data."] : Array.Empty<string>(),
+            .. inTraining.Count > 0
+                ? [$"The test subjects {Wording.Some(inTraining, 5)} are also in the training data."]
+                : Array.Empty<string>(),
             .. from contender in contenders
             let seen = tested.Intersect(contender.Pretrained?.SeenSubjects ?? []).ToArray()
             where seen.Length > 0

@@ -8,7 +8,12 @@ internal static class LinearModels
     /// <summary>Linear discriminants with equal priors and Ledoit and Wolf's shrinkage, as scikit-learn's <c>shrinkage="auto"</c>.</summary>
     public static Tensor ShrinkageLda(Tensor features, int[] labels, int classes)
     {
-        Tensor[] members = [.. Enumerable.Range(0, classes).Select(k => features.index_select(0, tensor(labels.Select(l => l == k).ToArray()).TruePlaces(CPU)))];
+        Tensor[] members =
+        [
+            .. Enumerable
+                .Range(0, classes)
+                .Select(k => features.index_select(0, tensor(labels.Select(l => l == k).ToArray()).TruePlaces(CPU))),
+        ];
         var means = stack(members.Select(rows => rows.mean([0])), dim: 1);
         var covariance = members.Select(ShrunkCovariance).Aggregate((sum, each) => sum.Plus(each)).Times(1.0 / classes);
 
@@ -22,16 +27,22 @@ internal static class LinearModels
     public static Tensor Ridge(Tensor features, Tensor targets)
     {
         var (standard, scales) = Standardised(features);
-        var gram = standard.matmul(standard.t());
+        var centred = targets.Minus(targets.mean()).unsqueeze(1);
+
+        // Solved in whichever space is smaller, that of the examples or of the features.
+        bool wide = features.shape[1] > features.shape[0];
+        var gram = wide ? standard.matmul(standard.t()) : standard.t().matmul(standard);
         gram.diagonal().add_(Held(features.shape[1]), Held(1));
-        var weights = standard.t().matmul(linalg.solve(gram, targets.Minus(targets.mean()).unsqueeze(1))) / scales.unsqueeze(1);
+        var solved = wide ? standard.t().matmul(linalg.solve(gram, centred)) : linalg.solve(gram, standard.t().matmul(centred));
+        var weights = solved / scales.unsqueeze(1);
         return cat([weights, targets.mean().Minus(features.mean([0], keepdim: true).matmul(weights))]);
     }
 
     private static Tensor ShrunkCovariance(Tensor rows)
     {
         var (standard, scales) = Standardised(rows);
-        double count = rows.shape[0], width = rows.shape[1];
+        double count = rows.shape[0],
+            width = rows.shape[1];
         var sample = standard.t().matmul(standard).Times(1 / count);
         double mean = sample.diagonal().mean().item<double>(),
             squares = sample.Squared().sum().item<double>(),

@@ -18,14 +18,26 @@ public sealed class Protocol
     public static Protocol TaskFolds { get; } = new("the task's own folds", OwnFolds);
 
     /// <summary>Trains on one subject and tests on all the others, for each subject.</summary>
-    public static Protocol SubjectToSubject { get; } = new("subject to subject", (examples, _) =>
-        Groups(examples, example => example.Subject, "subjects")
-            .Select(subject => new Fold($"from {subject}", example => example.Subject == subject, example => example.Subject != subject)));
+    public static Protocol SubjectToSubject { get; } =
+        new("subject to subject", (examples, _) =>
+            Groups(examples, example => example.Subject, "subjects")
+                .Select(subject => new Fold(
+                    $"from {subject}",
+                    example => example.Subject == subject,
+                    example => example.Subject != subject
+                ))
+        );
 
     /// <summary>Tests on each data set after training on the others. Recordings of no known data set are grouped by their layout.</summary>
-    public static Protocol LeaveDatasetOut { get; } = new("leave one data set out", (examples, _) =>
-        Groups(examples, DatasetOf, "data sets or layouts")
-            .Select(dataset => new Fold(dataset, example => DatasetOf(example) != dataset, example => DatasetOf(example) == dataset)));
+    public static Protocol LeaveDatasetOut { get; } =
+        new("leave one data set out", (examples, _) =>
+            Groups(examples, DatasetOf, "data sets or layouts")
+                .Select(dataset => new Fold(
+                    dataset,
+                    example => DatasetOf(example) != dataset,
+                    example => DatasetOf(example) == dataset
+                ))
+        );
 
     /// <summary>What it does, in a few words.</summary>
     public string Description { get; }
@@ -39,11 +51,17 @@ public sealed class Protocol
         return new($"{folds} folds by subject", (examples, _) =>
         {
             string[] subjects = Groups(examples, example => example.Subject, "subjects", least: folds);
-            return Enumerable.Range(0, folds).Select(fold =>
-            {
-                var tested = subjects.Where((_, rank) => rank % folds == fold).ToHashSet();
-                return new Fold($"{fold}", example => !tested.Contains(example.Subject), example => tested.Contains(example.Subject));
-            });
+            return Enumerable
+                .Range(0, folds)
+                .Select(fold =>
+                {
+                    var tested = subjects.Where((_, rank) => rank % folds == fold).ToHashSet();
+                    return new Fold(
+                        $"{fold}",
+                        example => !tested.Contains(example.Subject),
+                        example => tested.Contains(example.Subject)
+                    );
+                });
         });
     }
 
@@ -52,8 +70,18 @@ public sealed class Protocol
     /// <param name="second">Other channel names.</param>
     public Protocol AcrossLayouts(IReadOnlyList<string>? first = null, IReadOnlyList<string>? second = null)
     {
-        Check.That(first is null == second is null && first is not [] && second is not [], "both given or both left out", "not", "The two layouts");
-        Check.That(first?.Intersect(second!, StringComparer.OrdinalIgnoreCase).Any() != true, "without a common channel", "not", "The two layouts");
+        Check.That(
+            first is null == second is null && first is not [] && second is not [],
+            "both given or both left out",
+            "not",
+            "The two layouts"
+        );
+        Check.That(
+            first?.Intersect(second!, StringComparer.OrdinalIgnoreCase).Any() != true,
+            "without a common channel",
+            "not",
+            "The two layouts"
+        );
         return Varied("disjoint layouts", (examples, _) =>
         {
             var (a, b) = first is null ? ChannelChoice.Halves(examples) : (first, second!);
@@ -64,11 +92,17 @@ public sealed class Protocol
     /// <summary>Repeats this protocol with so many channels, spread over the head, for training and testing alike.</summary>
     public Protocol WithChannelCounts(params IReadOnlyList<int> counts)
     {
-        Check.That(counts.Count > 0 && counts.All(count => count > 0), "at least one, each above 0", string.Join(',', counts), "The channel counts");
+        Check.That(
+            counts.Count > 0 && counts.All(count => count > 0),
+            "at least one, each above 0",
+            string.Join(',', counts),
+            "The channel counts"
+        );
         return Varied($"{string.Join(", ", counts)} channels", (examples, seed) =>
             from count in counts.Distinct().Order()
             let kept = ChannelChoice.Spread(examples, count, seed)
-            select (ConditionOf(count), kept, kept));
+            select (ConditionOf(count), kept, kept)
+        );
     }
 
     /// <inheritdoc/>
@@ -92,13 +126,20 @@ public sealed class Protocol
 
     private static IEnumerable<Fold> OwnFolds(ExampleSet examples, int seed)
     {
-        Check.That(examples.Task.FoldCount > 0, "that of a known data set, to have folds of its own", examples.Task.Name, "The task");
-        return Enumerable.Range(0, examples.Task.FoldCount).Select(fold =>
-        {
-            var tested = examples.Fold(fold).Test.Select(example => example.Window.Recording.Identity).ToHashSet();
-            bool Tests(Example example) => tested.Contains(example.Window.Recording.Identity);
-            return new Fold($"{fold}", example => !Tests(example), Tests);
-        });
+        Check.That(
+            examples.Task.FoldCount > 0,
+            "that of a known data set, to have folds of its own",
+            examples.Task.Name,
+            "The task"
+        );
+        return Enumerable
+            .Range(0, examples.Task.FoldCount)
+            .Select(fold =>
+            {
+                var tested = examples.Fold(fold).Test.Select(example => example.Window.Recording.Identity).ToHashSet();
+                bool Tests(Example example) => tested.Contains(example.Window.Recording.Identity);
+                return new Fold($"{fold}", example => !Tests(example), Tests);
+            });
     }
 
     private static string DatasetOf(Example example) => example.Window.Recording.Dataset ?? example.Window.Recording.Montage.Id;
@@ -106,7 +147,9 @@ public sealed class Protocol
     private static string[] Groups(ExampleSet examples, Func<Example, string> groupOf, string unit, int least = 2) =>
         examples.Select(groupOf).Distinct().Order(StringComparer.Ordinal).ToArray() is var groups && groups.Length >= least
             ? groups
-            : throw new EegDataException($"This protocol needs {least} {unit}, but the data have {groups.Length}. Add data, or choose another protocol.");
+            : throw new EegDataException(
+                $"This protocol needs {least} {unit}, but the data have {groups.Length}. Add data, or choose another protocol."
+            );
 
     private Protocol Varied(
         string description,
@@ -118,7 +161,13 @@ public sealed class Protocol
                 from condition in conditions(examples, seed)
                 from fold in _folds(examples, seed)
                 select fold.Condition is null
-                    ? fold with { Condition = condition.Name, TrainingChannels = condition.Training, TestChannels = condition.Test }
+                    ? fold with
+                    {
+                        Condition = condition.Name,
+                        TrainingChannels = condition.Training,
+                        TestChannels = condition.Test,
+                    }
                     : throw new ArgumentException("A protocol can vary the layouts or the number of channels, but not both."),
-            UsualSeeds);
+            UsualSeeds
+        );
 }

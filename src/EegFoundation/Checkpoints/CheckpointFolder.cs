@@ -49,7 +49,10 @@ internal sealed class CheckpointFolder(string path)
 
     public CheckpointConfig ReadConfig()
     {
-        string file = PendingFiles().Length > 0 && PendingFile(StoredChecksum()) is var pending && File.Exists(pending) ? pending : ConfigFile;
+        string file =
+            PendingFiles().Length > 0 && PendingFile(StoredChecksum()) is var pending && File.Exists(pending)
+                ? pending
+                : ConfigFile;
         if (!File.Exists(file))
         {
             throw new EegDataException(

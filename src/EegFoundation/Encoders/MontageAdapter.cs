@@ -83,7 +83,8 @@ internal sealed class MontageAdapter(ChannelTable table, UnknownChannels policy)
         var device = batch.Samples.device;
         var mask = usable.Contains(false) ? tensor(usable.ToArray(), [masks.Length, routes.Length]) : null;
         return new(
-            tensor(weights.ToArray(), [masks.Length, routes.Length, batch.Montage.Count]).SendTo(device)
+            tensor(weights.ToArray(), [masks.Length, routes.Length, batch.Montage.Count])
+                .SendTo(device)
                 .matmul(batch.SoundSamples()),
             new(routes.Select(route => route.Channel)),
             mask?.SendTo(device),

@@ -19,7 +19,12 @@ public readonly record struct PairedTest(int Pairs, double Difference, double T,
         double mean = differences.Mean(),
             t = mean / (differences.StandardDeviation() / Math.Sqrt(differences.Length)),
             freedom = differences.Length - 1;
-        return new(differences.Length, mean, t, double.IsNaN(t) ? t : SpecialFunctions.BetaRegularized(freedom / 2, 0.5, freedom / (freedom + t * t)));
+        return new(
+            differences.Length,
+            mean,
+            t,
+            double.IsNaN(t) ? t : SpecialFunctions.BetaRegularized(freedom / 2, 0.5, freedom / (freedom + t * t))
+        );
     }
 
     /// <summary>Holm's correction of p-values for their number, in the given order. Those that are NaN stay so and do not count.</summary>

@@ -26,9 +26,13 @@ public static class FineTuner
         IProgress<TrainingProgress>? progress = null,
         CancellationToken cancellation = default
     ) =>
-        ModelTraining.InBackground(() => Run(model, split, options ?? DefaultsFor(split.Training.Task), progress, cancellation), cancellation);
+        ModelTraining.InBackground(
+            () => Run(model, split, options ?? DefaultsFor(split.Training.Task), progress, cancellation),
+            cancellation
+        );
 
-    internal static FineTuningOptions DefaultsFor(EegTask task) => task.Segmentation is null ? new() : FineTuningOptions.Segmentation;
+    internal static FineTuningOptions DefaultsFor(EegTask task) =>
+        task.Segmentation is null ? new() : FineTuningOptions.Segmentation;
 
     internal static EegModel Run(
         EegModel start,
@@ -80,7 +84,12 @@ public static class FineTuner
             ["labels"] = RunSettings.Fingerprint(seen.Select(example => FormattableString.Invariant($"{example.Target}"))),
             ["validation"] = RunSettings.Fingerprint(seen.Skip(windows.Length).Select(example => example.Window)),
         };
-        double jitter = options.JitterSeconds ?? (task.LabelsWholeRecordings ? task.WindowSeconds / 2 : brief ? 0 : 0.05);
+        double jitter = options.JitterSeconds
+            ?? (
+                task.LabelsWholeRecordings ? task.WindowSeconds / 2
+                : brief ? 0
+                : 0.05
+            );
         return ModelTraining.Train(
             model,
             Stages,

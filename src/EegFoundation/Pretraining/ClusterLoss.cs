@@ -65,15 +65,28 @@ public sealed class ClusterLoss : nn.Module<Tensor, IReadOnlyList<int>, Tensor>
         using var scope = NewDisposeScope();
         long slots = _banks.shape[1];
         long[] added = new long[_banks.shape[0]];
-        var entries = labels.Index().Where(pair => pair.Item >= 0).Select(pair => (Window: pair.Index, Label: pair.Item, Turn: added[pair.Item]++)).ToList();
+        var entries = labels
+            .Index()
+            .Where(pair => pair.Item >= 0)
+            .Select(pair => (Window: pair.Index, Label: pair.Item, Turn: added[pair.Item]++))
+            .ToList();
 
         // Only the last of those that would share a slot stay. The next slots are not read, as that would stall a GPU.
         entries.RemoveAll(entry => entry.Turn < added[entry.Label] - slots);
-        Tensor[] columns = tensor(entries.SelectMany(entry => new[] { entry.Window, entry.Label, entry.Turn }).ToArray(), [entries.Count, 3])
+        Tensor[] columns = tensor(
+                entries.SelectMany(entry => new[] { entry.Window, entry.Label, entry.Turn }).ToArray(),
+                [entries.Count, 3]
+            )
             .SendTo(_banks.device)
             .unbind(1);
-        var places = _nextSlots.index_select(0, columns[1]).Plus(columns[2]).remainder(HeldWhole(slots)).add(columns[1], HeldWhole(slots));
-        _banks.flatten(0, 1).index_copy_(0, places, vectors.detach().SendTo(_banks.device).UnitLength().index_select(0, columns[0]));
+        var places = _nextSlots
+            .index_select(0, columns[1])
+            .Plus(columns[2])
+            .remainder(HeldWhole(slots))
+            .add(columns[1], HeldWhole(slots));
+        _banks
+            .flatten(0, 1)
+            .index_copy_(0, places, vectors.detach().SendTo(_banks.device).UnitLength().index_select(0, columns[0]));
         _nextSlots.copy_(_nextSlots.Plus(tensor(added).SendTo(_banks.device)).remainder(HeldWhole(slots)));
     }
 

@@ -36,7 +36,9 @@ internal static class KernelTuner
         if (ways.Count == 1)
             return ways[0].Compute(inputs);
         bool learns = is_grad_enabled() && inputs.Any(input => input?.requires_grad == true);
-        string chosen = Known.GetOrAdd(learns ? $"{operation}-learning" : operation, key => Recall(key, () => Fastest(inputs, ways, learns)));
+        string chosen = Known.GetOrAdd(learns ? $"{operation}-learning" : operation, key =>
+            Recall(key, () => Fastest(inputs, ways, learns))
+        );
         return ways[Math.Max(0, ways.FindIndex(way => way.Name == chosen))].Compute(inputs);
     }
 
@@ -92,14 +94,19 @@ internal static class KernelTuner
             return null;
         if (string.IsNullOrEmpty(root))
         {
-            string local = Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify);
+            string local = Environment.GetFolderPath(
+                Environment.SpecialFolder.LocalApplicationData,
+                Environment.SpecialFolderOption.DoNotVerify
+            );
             if (local.Length == 0)
                 return null;
             root = Path.Combine(local, "EegFoundation", "kernels");
         }
 
         // The vendor, and the family with its model: nodes of a cluster share a home folder but not always a processor.
-        string processor = X86Base.IsSupported ? $"{X86Base.CpuId(0, 0).Ebx:x8}-{X86Base.CpuId(1, 0).Eax:x8}" : $"{RuntimeInformation.ProcessArchitecture}";
+        string processor = X86Base.IsSupported
+            ? $"{X86Base.CpuId(0, 0).Ebx:x8}-{X86Base.CpuId(1, 0).Eax:x8}"
+            : $"{RuntimeInformation.ProcessArchitecture}";
         try
         {
             return Directory.CreateDirectory(Path.Combine(root, $"{processor}-{__version__}")).FullName;

@@ -1,5 +1,4 @@
 using EegFoundation.Objectives;
-using EegFoundation.Runtime;
 
 namespace EegFoundation.Training;
 
@@ -31,15 +30,26 @@ internal sealed class FlatAdamW : IDisposable
         using var noGradient = no_grad();
         double RateScale(string name) => Math.Pow(options.LayerDecay, objective.LayersAbove(name));
         Tensor ForEachElement(Func<string, long[], double> value) =>
-            cat([.. trained.Select(p => empty([p.Parameter.numel()], device: p.Parameter.device).fill_(Held(value(p.Name, p.Parameter.shape))))])
+            cat([
+                    .. trained.Select(p =>
+                        empty([p.Parameter.numel()], device: p.Parameter.device).fill_(Held(value(p.Name, p.Parameter.shape)))
+                    ),
+                ])
                 .DetachFromDisposeScope();
 
         // Tokens and position tables are kept with a leading axis of 1, which tells them from weight matrices.
-        _decays = ForEachElement((name, shape) => shape is [_] or [] or [1, _, _, ..] ? 0 : options.WeightDecay * RateScale(name));
+        _decays = ForEachElement(
+            (name, shape) => shape is [_] or [] or [1, _, _, ..] ? 0 : options.WeightDecay * RateScale(name)
+        );
         _inverseRateScales = options.LayerDecay == 1 ? null : ForEachElement((name, _) => Math.Min(1 / RateScale(name), 1e30));
         _weights = cat([.. _parameters.Select(parameter => parameter.reshape(-1))]).DetachFromDisposeScope();
-        foreach (var (parameter, part) in _parameters.Zip(_weights.split([.. _parameters.Select(parameter => parameter.numel())])))
+        foreach (
+            var (parameter, part) in _parameters.Zip(_weights.split([.. _parameters.Select(parameter => parameter.numel())]))
+        )
+        {
             parameter.set_(part.view(parameter.shape));
+        }
+
         _mean = zeros_like(_weights).DetachFromDisposeScope();
         _meanSquare = zeros_like(_weights).DetachFromDisposeScope();
         _updates = zeros([1], ScalarType.Float64).DetachFromDisposeScope();

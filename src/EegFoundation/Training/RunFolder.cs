@@ -58,8 +58,7 @@ internal sealed class RunFolder : IDisposable
     }
 
     public void WriteState(RunState state, IReadOnlyDictionary<string, Tensor> tensors, Dictionary<string, string> kernels) =>
-        AtomicFile.Write(_files.StateFile, stream =>
-            SafeTensors.Write(
+        AtomicFile.Write(_files.StateFile, stream => SafeTensors.Write(
                 stream,
                 tensors,
                 new Dictionary<string, string>
@@ -68,8 +67,7 @@ internal sealed class RunFolder : IDisposable
                     ["state"] = Json.Write(state),
                     ["kernels"] = Json.Write(kernels),
                 }
-            )
-        );
+            ));
 
     /// <summary>Opens the log, without the lines after the step that the run goes on from.</summary>
     public void BeginLog(int stepsDone)

@@ -39,18 +39,34 @@ internal static class RunSettings
     /// <summary>A setting that was not saved was added by a later release, with the old behaviour as its default.</summary>
     public static void RequireResumable(string folder, JsonNode? saved, JsonObject now)
     {
-        if (Differences(saved, now).Select(each => $"{each.Name} was {each.First} and is {each.Second}").ToArray() is [_, ..] differences)
-            throw new EegDataException($"{folder} cannot be resumed: {string.Join("; ", differences.Take(8))}. Repeat the first command, or use another folder.");
+        if (
+            Differences(saved, now).Select(each => $"{each.Name} was {each.First} and is {each.Second}").ToArray()
+            is [_, ..] differences
+        )
+        {
+            throw new EegDataException(
+                $"{folder} cannot be resumed: {string.Join("; ", differences.Take(8))}. Repeat the first command, or use another folder."
+            );
+        }
     }
 
     public static void RequireSameOnAll(JsonObject settings, TrainingOptions options)
     {
-        var shared = new JsonObject { ["run"] = settings.DeepClone(), ["checkpoint_every"] = options.CheckpointEvery, ["saves"] = options.OutputFolder is not null };
+        var shared = new JsonObject
+        {
+            ["run"] = settings.DeepClone(),
+            ["checkpoint_every"] = options.CheckpointEvery,
+            ["saves"] = options.OutputFolder is not null,
+        };
         var all = options.Ranks.Exchange(shared);
         foreach (var (rank, theirs) in all.Index())
         {
             if (Differences(all[0], theirs) is [var (name, first, second), ..])
-                throw new EegDataException($"{name} is {first} on rank 0 and {second} on rank {rank}. Give every rank the same options and data.");
+            {
+                throw new EegDataException(
+                    $"{name} is {first} on rank 0 and {second} on rank {rank}. Give every rank the same options and data."
+                );
+            }
         }
     }
 

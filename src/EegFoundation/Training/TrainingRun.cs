@@ -136,7 +136,12 @@ internal sealed class TrainingRun
             end = _boundaries[_state.Stage + 1],
             perStep = _options.Accumulation;
         using var batches = _loader
-            .Read((long)_state.Step * perStep, (long)(end - _state.Step) * perStep, Ranks, _stages[_state.Stage].Objective.NeedsPreviousWindow)
+            .Read(
+                (long)_state.Step * perStep,
+                (long)(end - _state.Step) * perStep,
+                Ranks,
+                _stages[_state.Stage].Objective.NeedsPreviousWindow
+            )
             .Chunk(perStep)
             .GetEnumerator();
         while (!(_state.EpochsSinceBest >= _options.Patience) && WaitFor(batches))
@@ -218,7 +223,11 @@ internal sealed class TrainingRun
     {
         if (_options.OutputFolder is null)
             return;
-        var kernels = Ranks.Exchange(KernelTuner.Choices).SelectMany(ofRank => ofRank).DistinctBy(choice => choice.Key).ToDictionary();
+        var kernels = Ranks
+            .Exchange(KernelTuner.Choices)
+            .SelectMany(ofRank => ofRank)
+            .DistinctBy(choice => choice.Key)
+            .ToDictionary();
         if (_folder is not null)
         {
             _folder.WriteState(_state, Tensors(stage), kernels);

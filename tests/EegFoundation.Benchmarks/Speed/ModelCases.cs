@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using EegFoundation.Encoders.Hear;
 using EegFoundation.Runtime;
+using EegFoundation.Signals;
 using EegFoundation.Signals.Channels;
 using EegFoundation.Signals.Datasets;
 using EegFoundation.Signals.Preprocessing;
@@ -43,13 +44,15 @@ internal static class ModelCases
         });
 
     /// <summary>A preset's own batch on 19 channels.</summary>
-    public static Measurement Pretraining(string name)
+    public static Measurement Pretraining(string name, ProcessGroup ranks)
     {
         var architecture = ModelCatalog.Preset(name);
         return WithShards(architecture.Recipe, [Simulate(Electrodes(19), 256, 4)], corpus =>
         {
             var clock = new StepClock();
-            using var model = Pretrainer.RunAsync(architecture, corpus, ModelCatalog.PretrainingOptionsOf(name) with { Steps = 30 }, clock).Result;
+            using var model = Pretrainer
+                .RunAsync(architecture, corpus, ModelCatalog.PretrainingOptionsOf(name) with { Steps = 30, Ranks = ranks }, clock)
+                .Result;
             return clock.Result(model.Training!);
         });
     }
@@ -60,14 +63,17 @@ internal static class ModelCases
         model.MoveTo(Backend.Select(DeviceChoice.Cpu, precision));
         var window = new EegBatch(randn(1, 19, 800) * 0.2, Electrodes(19), computeType: model.Backend.ComputeType);
         using var noGradient = no_grad();
-        return new(Measurement.Time(
-            () =>
-            {
-                using var scope = NewDisposeScope();
-                model.Encoder.call(window);
-            },
-            repeats: 200,
-            warmUp: 400));
+        return new(
+            Measurement.Time(
+                () =>
+                {
+                    using var scope = NewDisposeScope();
+                    model.Encoder.call(window);
+                },
+                repeats: 200,
+                warmUp: 400
+            )
+        );
     }
 
     public static Measurement Morlet()
@@ -80,25 +86,43 @@ internal static class ModelCases
     /// <summary>The time for a second of signal, pushed in chunks of 20 ms.</summary>
     public static Measurement Stream(string name)
     {
-        const int Chunk = 5, ChunksPerSecond = 50;
+        const int Chunk = 5,
+            ChunksPerSecond = 50;
         var architecture = ModelCatalog.Preset(name);
         var recording = Simulate(Electrodes(32), 40, 4);
         var corpus = new Corpus([(architecture.Recipe with { Causal = true }).Apply(recording)]);
-        var task = EegTask.Segmenting(Hands, new() { WindowSeconds = 2, StrideSeconds = 0.06, EventSeconds = 1 });
+        var task = EegTask.Segmenting(
+            Hands,
+            new()
+            {
+                WindowSeconds = 2,
+                StrideSeconds = 0.06,
+                EventSeconds = 1,
+            }
+        );
         using var start = EegModel.Create(architecture);
-        using var model = FineTuner.RunAsync(start, new(task.Examples(corpus)), FineTuningOptions.Segmentation with { Steps = 2 }).Result;
+        using var model = FineTuner
+            .RunAsync(start, new(task.Examples(corpus)), FineTuningOptions.Segmentation with { Steps = 2 })
+            .Result;
 
-        var stream = new StreamingSegmenter(model, [.. recording.Signals.Select(signal => signal.Label)], recording.Signals[0].SamplingRateHz);
+        var stream = new StreamingSegmenter(
+            model,
+            [.. recording.Signals.Select(signal => signal.Label)],
+            recording.Signals[0].SamplingRateHz
+        );
         float[][] samples = [.. recording.Signals.Select((_, signal) => recording.Read(signal))];
         int at = 0;
-        return new(Measurement.Time(
-            () =>
-            {
-                for (int chunk = 0; chunk < ChunksPerSecond; chunk++, at += Chunk)
-                    stream.Push([.. samples.Select(channel => channel[at..(at + Chunk)])]);
-            },
-            repeats: 20,
-            warmUp: 10));
+        return new(
+            Measurement.Time(
+                () =>
+                {
+                    for (int chunk = 0; chunk < ChunksPerSecond; chunk++, at += Chunk)
+                        stream.Push([.. samples.Select(channel => channel[at..(at + Chunk)])]);
+                },
+                repeats: 20,
+                warmUp: 10
+            )
+        );
     }
 
     /// <summary>What libtorch reaches at best: its fastest products, and a copy that does not fit in the cache.</summary>
@@ -121,7 +145,15 @@ internal static class ModelCases
     private static Montage Electrodes(int count) => Montage.FromLabels(Cap.Split(' ')[..count]);
 
     private static Recording Simulate(Montage montage, int seconds, double trialSeconds) =>
-        EegSimulator.Simulate(new() { Montage = montage, Seconds = seconds, TrialSeconds = trialSeconds, SamplingRateHz = 250 });
+        EegSimulator.Simulate(
+            new()
+            {
+                Montage = montage,
+                Seconds = seconds,
+                TrialSeconds = trialSeconds,
+                SamplingRateHz = 250,
+            }
+        );
 
     private static Measurement WithShards(Recipe recipe, Recording[] recordings, Func<Corpus, Measurement> measure)
     {
@@ -130,7 +162,10 @@ internal static class ModelCases
         {
             foreach (var (index, recording) in recordings.Index())
                 Signals.Formats.EdfWriter.Write(recording, Path.Combine(folder, "raw", $"sub-{index}.edf"));
-            PrepareOptions options = new() { Channels = new() { System = recordings[0].Signals[0].Label == "E1" ? "egi256" : null } };
+            PrepareOptions options = new()
+            {
+                Channels = new() { System = recordings[0].Signals[0].Label == "E1" ? "egi256" : null },
+            };
             return measure(Corpus.Prepare([Path.Combine(folder, "raw")], recipe, Path.Combine(folder, "shards"), options).Corpus);
         }
         finally
@@ -147,7 +182,11 @@ internal static class ModelCases
         public void Report(TrainingProgress value) => _ends.Add(Stopwatch.GetTimestamp());
 
         public Measurement Result(TrainingSummary summary) =>
-            new Measurement(_ends.Zip(_ends.Skip(1), Stopwatch.GetElapsedTime).Skip(Math.Min(6, _ends.Count / 2) - 1).Select(step => step.TotalSeconds))
-                .With("% waiting for data", 100 * summary.WaitedForData / summary.Elapsed);
+            new Measurement(
+                _ends
+                    .Zip(_ends.Skip(1), Stopwatch.GetElapsedTime)
+                    .Skip(Math.Min(6, _ends.Count / 2) - 1)
+                    .Select(step => step.TotalSeconds)
+            ).With("% waiting for data", 100 * summary.WaitedForData / summary.Elapsed);
     }
 }

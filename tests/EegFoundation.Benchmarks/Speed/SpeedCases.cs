@@ -1,4 +1,5 @@
 using System.Globalization;
+using EegFoundation.Mpi;
 using EegFoundation.Runtime;
 
 namespace EegFoundation.Benchmarks.Speed;
@@ -6,7 +7,15 @@ namespace EegFoundation.Benchmarks.Speed;
 /// <summary>Our side of tests/benchmarks/speed.py.</summary>
 internal static class SpeedCases
 {
-    public static Measurement Run(string[] arguments) =>
+    public static void Print(string[] arguments)
+    {
+        using var world = MpiWorld.Join();
+        var measured = Run(arguments, world);
+        if (world.Rank == 0)
+            Console.WriteLine(measured);
+    }
+
+    private static Measurement Run(string[] arguments, MpiWorld world) =>
         arguments switch
         {
             ["recipe", var edf] => SignalCases.InMemoryRecipe(edf),
@@ -15,7 +24,7 @@ internal static class SpeedCases
             ["infomax", var array, var iterations] => SignalCases.Infomax(array, Whole(iterations)),
             ["step", var channels, var seconds, var batch, var precision] =>
                 ModelCases.Step(Whole(channels), Whole(seconds), Whole(batch), Enum.Parse<Precision>(precision, ignoreCase: true)),
-            ["pretrain", var model] => ModelCases.Pretraining(model),
+            ["pretrain", var model] => ModelCases.Pretraining(model, world),
             ["window", var precision] => ModelCases.OneWindow(Enum.Parse<Precision>(precision, ignoreCase: true)),
             ["morlet"] => ModelCases.Morlet(),
             ["stream", var model] => ModelCases.Stream(model),

@@ -19,9 +19,23 @@ public class VectorPathTests
 
             new PolyphaseFilter(up, down, taps, (phase, k) => table[phase * taps + k]).Apply(input, first, output);
 
-            output.Should().Equal(Enumerable.Range(first, output.Length).Select(n =>
-                Enumerable.Range(0, taps).Aggregate(0f, (sum, k) =>
-                    float.MultiplyAddEstimate(table[n * down % up * taps + k], input[n * down / up - start + k], sum))));
+            output
+                .Should()
+                .Equal(
+                    Enumerable
+                        .Range(first, output.Length)
+                        .Select(n =>
+                            Enumerable
+                                .Range(0, taps)
+                                .Aggregate(0f, (sum, k) =>
+                                    float.MultiplyAddEstimate(
+                                        table[n * down % up * taps + k],
+                                        input[n * down / up - start + k],
+                                        sum
+                                    )
+                                )
+                        )
+                );
         }
     }
 
@@ -32,7 +46,8 @@ public class VectorPathTests
         {
             foreach (int columns in Enumerable.Range(1, 11))
             {
-                float[] source = Samples.Noise(rows * columns, 0), turned = new float[source.Length];
+                float[] source = Samples.Noise(rows * columns, 0),
+                    turned = new float[source.Length];
                 Transposition.Copy(source, columns, turned);
                 turned.Should().Equal(Enumerable.Range(0, source.Length).Select(i => source[i % rows * columns + i / rows]));
             }
@@ -49,15 +64,25 @@ public class VectorPathTests
         var kinds = new HashSet<FaultKind>();
         for (int round = 0; round < 100; round++)
         {
-            float[] samples = [.. Samples.Noise(6 * rate, round, amplitude: random.Next(2, 50)).Select(value => MathF.Round(value))];
+            float[] samples =
+            [
+                .. Samples.Noise(6 * rate, round, amplitude: random.Next(2, 50)).Select(value => MathF.Round(value)),
+            ];
             for (int fault = 0; fault < 4; fault++)
             {
-                int at = random.Next(samples.Length), length = random.Next(2) == 0 ? random.Next(1, 12) : rate / 2 + random.Next(-2, 3);
-                samples.AsSpan(at, Math.Min(length, samples.Length - at)).Fill(new[] { 7, float.NaN, -100, 20_000, 30_000 }[random.Next(5)]);
+                int at = random.Next(samples.Length),
+                    length = random.Next(2) == 0 ? random.Next(1, 12) : rate / 2 + random.Next(-2, 3);
+                samples
+                    .AsSpan(at, Math.Min(length, samples.Length - at))
+                    .Fill(new[] { 7, float.NaN, -100, 20_000, 30_000 }[random.Next(5)]);
             }
 
-            var signal = new Signal("Cz", Signal.Microvolts, rate, samples.Length) { Limits = round % 3 == 0 ? null : (-100, 30_000) };
-            FaultScanner whole = new(signal), single = new(signal);
+            var signal = new Signal("Cz", Signal.Microvolts, rate, samples.Length)
+            {
+                Limits = round % 3 == 0 ? null : (-100, 30_000),
+            };
+            FaultScanner whole = new(signal),
+                single = new(signal);
             foreach (float[] part in samples.Chunk(random.Next(20, 2000)))
                 whole.Add(part);
             foreach (float sample in samples)

@@ -114,7 +114,11 @@ public sealed class ShardTests : IDisposable
         var corpus = Corpus.Open(_shard);
 
         corpus.Recordings[0].Read(0, 512)[2].Should().Equal(_direct.Read(0, 512)[2]);
-        corpus.Invoking(c => c.Verify()).Should().Throw<EegDataException>().WithMessage($"{_shard} is damaged*checksum from sample 512*");
+        corpus
+            .Invoking(c => c.Verify())
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage($"{_shard} is damaged*checksum from sample 512*");
         new BatchLoader(corpus.Windows(2)).Invoking(loader => loader.Read().ToList()).Should().Throw<EegDataException>();
     }
 
@@ -125,25 +129,33 @@ public sealed class ShardTests : IDisposable
     {
         Flip(System.Text.Encoding.UTF8.GetBytes(text), last: true);
 
-        FluentActions.Invoking(() => Corpus.Open(_shard)).Should().Throw<EegDataException>().WithMessage($"{_shard} is damaged*checksum*");
+        FluentActions
+            .Invoking(() => Corpus.Open(_shard))
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage($"{_shard} is damaged*checksum*");
     }
 
     [SkippableFact]
     public void Checksums_are_those_of_zlib_and_a_repacked_shard_still_opens()
     {
-        Outside.PythonJson(
-            """
-            import h5py, zlib
-            recording = h5py.File(sys.argv[1], "r+")["recordings/000000"]
-            samples = recording["samples"][:]
-            del recording["samples"]
-            recording.create_dataset("samples", data=samples, compression="gzip")
-            sums = [zlib.crc32(samples[start:start + 256 * 3]) for start in range(0, len(samples), 256 * 3)]
-            print(json.dumps(sums == list(recording["samples_crc32"])))
-            recording.file.close()
-            """,
-            _shard
-        ).GetBoolean().Should().BeTrue();
+        Outside
+            .PythonJson(
+                """
+                import h5py, zlib
+                recording = h5py.File(sys.argv[1], "r+")["recordings/000000"]
+                samples = recording["samples"][:]
+                del recording["samples"]
+                recording.create_dataset("samples", data=samples, compression="gzip")
+                sums = [zlib.crc32(samples[start:start + 256 * 3]) for start in range(0, len(samples), 256 * 3)]
+                print(json.dumps(sums == list(recording["samples_crc32"])))
+                recording.file.close()
+                """,
+                _shard
+            )
+            .GetBoolean()
+            .Should()
+            .BeTrue();
 
         Corpus.Open(_shard).Recordings[0].Read(300, 400)[2].Should().Equal(_direct.Read(300, 400)[2]);
     }
@@ -152,14 +164,25 @@ public sealed class ShardTests : IDisposable
     public void A_value_that_turned_NaN_in_a_shard_without_checksums_reaches_no_batch()
     {
         string copy = _folder["old.hdf5"];
-        File.Copy(Directory.GetFiles(Path.Combine(Outside.Repository, "tests/references/format-1"), "*.hdf5", SearchOption.AllDirectories)[0], copy);
+        File.Copy(
+            Directory.GetFiles(
+                Path.Combine(Outside.Repository, "tests/references/format-1"),
+                "*.hdf5",
+                SearchOption.AllDirectories
+            )[0],
+            copy
+        );
         byte[] bytes = File.ReadAllBytes(copy);
-        BitConverter.GetBytes(float.NaN).CopyTo(bytes, bytes.AsSpan().IndexOf(BitConverter.GetBytes(Corpus.Open(copy).Recordings[0].Read(100, 1)[0][0])));
+        BitConverter
+            .GetBytes(float.NaN)
+            .CopyTo(bytes, bytes.AsSpan().IndexOf(BitConverter.GetBytes(Corpus.Open(copy).Recordings[0].Read(100, 1)[0][0])));
         File.WriteAllBytes(copy, bytes);
 
         new BatchLoader(Corpus.Open(copy).Windows(1))
             .Invoking(loader => loader.Read().ToList())
-            .Should().Throw<EegDataException>().WithMessage("Channel * at 0 s*not finite*");
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage("Channel * at 0 s*not finite*");
     }
 
     [Fact]

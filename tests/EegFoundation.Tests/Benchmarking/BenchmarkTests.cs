@@ -15,17 +15,37 @@ public class BenchmarkTests : ToolTest
     [Fact]
     public void No_protocol_tests_on_a_subject_that_it_learns_from()
     {
-        (Protocol Protocol, int Folds, int TimesTested)[] cases = [(Protocol.SubjectFolds(4), 4, 1), (Protocol.SubjectToSubject, 6, 5), (Protocol.LeaveDatasetOut, 2, 1)];
+        (Protocol Protocol, int Folds, int TimesTested)[] cases =
+        [
+            (Protocol.SubjectFolds(4), 4, 1),
+            (Protocol.SubjectToSubject, 6, 5),
+            (Protocol.LeaveDatasetOut, 2, 1),
+        ];
         foreach (var (protocol, folds, timesTested) in cases)
         {
             DataSplit[] splits = [.. protocol.FoldsOf(Examples, seed: 0).Select(fold => fold.Divide(Examples))];
 
-            splits.Should().HaveCount(folds).And.OnlyContain(split => !split.Training.Subjects.Intersect(split.Test!.Subjects).Any());
-            splits.SelectMany(split => split.Test!).CountBy(example => example).Should().HaveCount(Examples.Count).And.OnlyContain(example => example.Value == timesTested);
+            splits
+                .Should()
+                .HaveCount(folds)
+                .And.OnlyContain(split => !split.Training.Subjects.Intersect(split.Test!.Subjects).Any());
+            splits
+                .SelectMany(split => split.Test!)
+                .CountBy(example => example)
+                .Should()
+                .HaveCount(Examples.Count)
+                .And.OnlyContain(example => example.Value == timesTested);
         }
 
-        var dealt = Enumerable.Range(0, 3).Select(seed => Protocol.Split.FoldsOf(Examples, seed).Single().Divide(Examples)).ToArray();
-        dealt.Should().OnlyContain(split => split.Training.Subjects.Count == 4 && split.Validation!.Subjects.Count == 1 && split.Test!.Subjects.Count == 1);
+        var dealt = Enumerable
+            .Range(0, 3)
+            .Select(seed => Protocol.Split.FoldsOf(Examples, seed).Single().Divide(Examples))
+            .ToArray();
+        dealt
+            .Should()
+            .OnlyContain(split =>
+                split.Training.Subjects.Count == 4 && split.Validation!.Subjects.Count == 1 && split.Test!.Subjects.Count == 1
+            );
         dealt.Select(split => split.Test!.Subjects[0]).Distinct().Should().HaveCountGreaterThan(1);
     }
 
@@ -36,8 +56,14 @@ public class BenchmarkTests : ToolTest
         var examples = Hands.Examples(new(raw.Select(recording => Recipe.Hear.Apply(recording))));
         static string[] Channels(ExampleSet part) => [.. part[0].Window.Recording.Montage.Select(channel => channel.Name)];
 
-        DataSplit[] across = [.. Protocol.SubjectFolds(2).AcrossLayouts().FoldsOf(examples, 0).Select(fold => fold.Divide(examples))];
-        DataSplit[] counted = [.. Protocol.SubjectFolds(2).WithChannelCounts(6, 3).FoldsOf(examples, 0).Select(fold => fold.Divide(examples))];
+        DataSplit[] across =
+        [
+            .. Protocol.SubjectFolds(2).AcrossLayouts().FoldsOf(examples, 0).Select(fold => fold.Divide(examples)),
+        ];
+        DataSplit[] counted =
+        [
+            .. Protocol.SubjectFolds(2).WithChannelCounts(6, 3).FoldsOf(examples, 0).Select(fold => fold.Divide(examples)),
+        ];
 
         Channels(across[0].Training).Concat(Channels(across[0].Test!)).Should().BeEquivalentTo(Samples.Clinical.Split(' '));
         Channels(across[2].Training).Should().Equal(Channels(across[0].Test!));
@@ -45,7 +71,12 @@ public class BenchmarkTests : ToolTest
         var subset = across[0].Test![0].Window.Recording;
         var direct = Recipe.Hear.Apply(raw[0], new() { Only = Channels(across[0].Test!) });
         foreach (var (channel, samples) in subset.Montage.Zip(subset.ReadAll()))
-            Samples.LargestDifference(samples, direct.ReadAll()[direct.Montage.ToList().IndexOf(channel)]).Should().BeLessThan(1e-5);
+        {
+            Samples
+                .LargestDifference(samples, direct.ReadAll()[direct.Montage.ToList().IndexOf(channel)])
+                .Should()
+                .BeLessThan(1e-5);
+        }
     }
 
     [Fact]
@@ -64,32 +95,58 @@ public class BenchmarkTests : ToolTest
         foreach (var (start, origin) in new[] { (pretrained, Origin.Pretrained), (untrained, Origin.Untrained) })
         {
             using var alone = await FineTuner.RunAsync(start, last, Tuning);
-            result.Runs.Single(run => run.Origin == origin && run.Fold == "2").Scores.Should().Equal(alone.Evaluate(last.Test!).Values);
+            result
+                .Runs.Single(run => run.Origin == origin && run.Fold == "2")
+                .Scores.Should()
+                .Equal(alone.Evaluate(last.Test!).Values);
         }
     }
 
     [Fact]
     public async Task Leakage_stops_the_run_unless_it_is_allowed_and_is_then_reported()
     {
-        using var leaky = await Pretrainer.RunAsync(Small, new(Simulated.Recordings.Take(1)), QuickPretraining with { Steps = 2 });
+        using var leaky = await Pretrainer.RunAsync(
+            Small,
+            new(Simulated.Recordings.Take(1)),
+            QuickPretraining with
+            {
+                Steps = 2,
+            }
+        );
         Contender[] contenders = [new("leaky", leaky, Examples) { LogisticC = 0.1 }];
         var options = ThreeFolds with { OutputFolder = Folder["out"] };
 
-        await FluentActions.Awaiting(() => Benchmark.RunAsync(contenders, options))
-            .Should().ThrowAsync<EegDataException>().WithMessage($"*leaky saw the test subjects \"{Simulated.Subjects[0]}\"*--allow-leakage*");
+        await FluentActions
+            .Awaiting(() => Benchmark.RunAsync(contenders, options))
+            .Should()
+            .ThrowAsync<EegDataException>()
+            .WithMessage($"*leaky saw the test subjects \"{Simulated.Subjects[0]}\"*--allow-leakage*");
         Directory.Exists(Folder["out"]).Should().BeFalse();
         await Benchmark.RunAsync(contenders, options with { AllowLeakage = true });
 
-        EegFoundation.Reports.Report.OfBenchmark(BenchmarkResult.Load(Folder["out"])).ToHtml().Should().Contain("Leakage was allowed");
+        EegFoundation
+            .Reports.Report.OfBenchmark(BenchmarkResult.Load(Folder["out"]))
+            .ToHtml()
+            .Should()
+            .Contain("Leakage was allowed");
     }
 
     [Fact]
     public async Task A_subject_on_both_sides_of_a_fold_is_leakage()
     {
-        var twoCaps = new Corpus(new[] { Samples.Central, Samples.Around }.Select((cap, seed) => Recipe.Hear.Apply(Samples.Simulate(seed, cap).WithSubject("ann"))));
+        var twoCaps = new Corpus(
+            new[] { Samples.Central, Samples.Around }.Select(
+                (cap, seed) => Recipe.Hear.Apply(Samples.Simulate(seed, cap).WithSubject("ann"))
+            )
+        );
 
-        await FluentActions.Awaiting(() => Benchmark.RunAsync([new("small", Small, Hands.Examples(twoCaps))], new() { Protocol = Protocol.LeaveDatasetOut }))
-            .Should().ThrowAsync<EegDataException>().WithMessage("*\"ann\" are also in the training data*");
+        await FluentActions
+            .Awaiting(() =>
+                Benchmark.RunAsync([new("small", Small, Hands.Examples(twoCaps))], new() { Protocol = Protocol.LeaveDatasetOut })
+            )
+            .Should()
+            .ThrowAsync<EegDataException>()
+            .WithMessage("*\"ann\" are also in the training data*");
     }
 
     [Fact]
@@ -100,19 +157,36 @@ public class BenchmarkTests : ToolTest
         var unbroken = await Benchmark.RunAsync(contenders, ThreeFolds);
         using var stop = new CancellationTokenSource();
         var cancel = new Listener<BenchmarkProgress>(now => (now is { Run.Fold: "1", Step.Step: 2 } ? stop : null)?.Cancel());
-        await FluentActions.Awaiting(() => Benchmark.RunAsync(contenders, options, cancel, stop.Token)).Should().ThrowAsync<OperationCanceledException>();
-        BenchmarkResult.Load(Folder["out"]).Should().Match<BenchmarkResult>(partial => !partial.IsFinished && partial.Runs.Count == 5);
-        await FluentActions.Awaiting(() => Benchmark.RunAsync(contenders, options)).Should().ThrowAsync<EegDataException>().WithMessage("*holds a benchmark*");
+        await FluentActions
+            .Awaiting(() => Benchmark.RunAsync(contenders, options, cancel, stop.Token))
+            .Should()
+            .ThrowAsync<OperationCanceledException>();
+        BenchmarkResult
+            .Load(Folder["out"])
+            .Should()
+            .Match<BenchmarkResult>(partial => !partial.IsFinished && partial.Runs.Count == 5);
+        await FluentActions
+            .Awaiting(() => Benchmark.RunAsync(contenders, options))
+            .Should()
+            .ThrowAsync<EegDataException>()
+            .WithMessage("*holds a benchmark*");
         options = options with { Resume = true };
-        await FluentActions.Awaiting(() => Benchmark.RunAsync([new("small", Small, Examples) { Tuning = Tuning with { Steps = 5 } }], options))
-            .Should().ThrowAsync<EegDataException>().WithMessage("*models.small.tuning.steps was 4 and is 5*");
+        await FluentActions
+            .Awaiting(() => Benchmark.RunAsync([new("small", Small, Examples) { Tuning = Tuning with { Steps = 5 } }], options))
+            .Should()
+            .ThrowAsync<EegDataException>()
+            .WithMessage("*models.small.tuning.steps was 4 and is 5*");
         var steps = new List<BenchmarkProgress>();
 
         var resumed = await Benchmark.RunAsync(contenders, options, new Listener<BenchmarkProgress>(steps.Add));
 
         (steps[0].Run.Fold, steps[0].Step!.Step).Should().Be(("1", 3));
         resumed.Runs.Should().BeEquivalentTo(unbroken.Runs, same => same.Excluding(run => run.Seconds).WithStrictOrdering());
-        Directory.GetFileSystemEntries(Folder["out"]).Select(Path.GetFileName).Should().BeEquivalentTo("benchmark.json", "scores.tsv");
+        Directory
+            .GetFileSystemEntries(Folder["out"])
+            .Select(Path.GetFileName)
+            .Should()
+            .BeEquivalentTo("benchmark.json", "scores.tsv");
     }
 
     [Fact]
@@ -127,16 +201,43 @@ public class BenchmarkTests : ToolTest
             Succeed("prepare", Folder["raw"], "--recipe", recipe, "--out", Folder[recipe]);
         string[] command =
         [
-            "--checkpoint", Folder["=small"], "--model", "eegnet", "--data", Folder["hear"], Folder["eegnet"], "--events", "left,right", "--window", "0,2",
-            "--steps", "2", "--folds", "2", "--channel-counts", "2,4", "--metric", "auroc", "--out", Folder["out"],
+            "--checkpoint",
+            Folder["=small"],
+            "--model",
+            "eegnet",
+            "--data",
+            Folder["hear"],
+            Folder["eegnet"],
+            "--events",
+            "left,right",
+            "--window",
+            "0,2",
+            "--steps",
+            "2",
+            "--folds",
+            "2",
+            "--channel-counts",
+            "2,4",
+            "--metric",
+            "auroc",
+            "--out",
+            Folder["out"],
         ];
 
         var printed = RunJson("benchmark", command);
 
-        printed.GetProperty("rows").EnumerateArray().Select(row => row.As<string>("label")).Distinct()
-            .Should().Equal("=small", "=small, no pretraining", "eegnet, no pretraining", "log covariance", "shrinkage LDA");
+        printed
+            .GetProperty("rows")
+            .EnumerateArray()
+            .Select(row => row.As<string>("label"))
+            .Distinct()
+            .Should()
+            .Equal("=small", "=small, no pretraining", "eegnet, no pretraining", "log covariance", "shrinkage LDA");
         (printed.As<string>("metric"), printed.As<double>("chance")).Should().Be(("auroc", 0.5));
-        File.ReadAllLines(Folder["out/scores.tsv"]).Should().HaveCount(21).And.Contain(line => line.StartsWith("'=small\tpretrained\t2 channels\t0\t0\t"));
+        File.ReadAllLines(Folder["out/scores.tsv"])
+            .Should()
+            .HaveCount(21)
+            .And.Contain(line => line.StartsWith("'=small\tpretrained\t2 channels\t0\t0\t"));
         Succeed(["benchmark", .. command, "--resume"]).Output.Should().Contain("p after Holm");
         Succeed("report", Folder["out"], "--figures", Folder["figures"]);
         File.ReadAllText(Folder["out/report.html"]).Should().Contain("Score against the number of channels");

@@ -14,9 +14,10 @@ public class DamageTests : TorchTest
         (await Pretrainer.RunAsync(Small, Simulated, options)).Dispose();
         byte[] sound = File.ReadAllBytes(Folder[$"run/{name}"]);
         var random = new Random(0);
-        Func<Task> open = name == "model.safetensors"
-            ? () => Task.FromResult(EegModel.Load(Folder["run"]))
-            : () => Pretrainer.RunAsync(Small, Simulated, options with { Resume = true });
+        Func<Task> open =
+            name == "model.safetensors"
+                ? () => Task.FromResult(EegModel.Load(Folder["run"]))
+                : () => Pretrainer.RunAsync(Small, Simulated, options with { Resume = true });
 
         for (int round = 0; round < 10; round++)
         {
@@ -52,7 +53,15 @@ public class DamageTests : TorchTest
     [Fact]
     public async Task Overwriting_removes_the_log_and_state_of_another_model_only()
     {
-        using var trained = await Pretrainer.RunAsync(Small, Simulated, QuickPretraining with { Steps = 2, OutputFolder = Folder["run"] });
+        using var trained = await Pretrainer.RunAsync(
+            Small,
+            Simulated,
+            QuickPretraining with
+            {
+                Steps = 2,
+                OutputFolder = Folder["run"],
+            }
+        );
         trained.Save(Folder["run"], overwrite: true);
         Directory.GetFiles(Folder["run"]).Should().HaveCount(4);
 
@@ -70,7 +79,11 @@ public class DamageTests : TorchTest
         int refused = 0;
         var intrude = new Listener<EegFoundation.Training.TrainingProgress>(_ =>
         {
-            other.Invoking(model => model.Save(Folder["run"], overwrite: true)).Should().Throw<EegDataException>().WithMessage("Another run*");
+            other
+                .Invoking(model => model.Save(Folder["run"], overwrite: true))
+                .Should()
+                .Throw<EegDataException>()
+                .WithMessage("Another run*");
             refused++;
         });
 

@@ -20,12 +20,15 @@ public class MpiTests : ToolTest
 
         foreach (string run in new[] { "pretrained", "tuned" })
         {
-            using EegModel many = EegModel.Load(Folder[$"many/{run}"]), one = EegModel.Load(Folder[$"one/{run}"]);
+            using EegModel many = EegModel.Load(Folder[$"many/{run}"]),
+                one = EegModel.Load(Folder[$"one/{run}"]);
             Samples.LargestDifference(WeightsOf(many.Encoder), WeightsOf(one.Encoder)).Should().BeLessThan(1e-4, run);
             Samples.LargestDifference(Losses($"many/{run}"), Losses($"one/{run}")).Should().BeLessThan(1e-4, run);
         }
 
-        File.ReadAllBytes(Folder["many/rank-1/model.safetensors"]).Should().Equal(File.ReadAllBytes(Folder["many/tuned/model.safetensors"]));
+        File.ReadAllBytes(Folder["many/rank-1/model.safetensors"])
+            .Should()
+            .Equal(File.ReadAllBytes(Folder["many/tuned/model.safetensors"]));
     }
 
     [SkippableFact]
@@ -66,10 +69,25 @@ public class MpiTests : ToolTest
         Directory.GetFiles(Folder["shards"]).Select(shard => Corpus.Open(shard).Recordings.Count).Should().BeEquivalentTo([2, 1]);
 
         string[] Pretrain(string folder, params string[] flags) =>
-        [
-            Tool, "pretrain", "--model", "hear-tiny", "--data", Folder["shards"], "--steps", "40", "--batch", "3", "--out", Folder[folder],
-            "--config", Folder.Write("small.json", SmallHear), "--checkpoint-every", "3", .. flags,
-        ];
+            [
+                Tool,
+                "pretrain",
+                "--model",
+                "hear-tiny",
+                "--data",
+                Folder["shards"],
+                "--steps",
+                "40",
+                "--batch",
+                "3",
+                "--out",
+                Folder[folder],
+                "--config",
+                Folder.Write("small.json", SmallHear),
+                "--checkpoint-every",
+                "3",
+                .. flags,
+            ];
         Succeeds(Outside.Mpi(mpi, 2, Pretrain("unbroken")));
         Outside.Mpi(mpi, 2, Pretrain("broken"), killWhen: () => Steps("broken") >= 5);
         Steps("broken").Should().BeLessThan(40);
@@ -92,7 +110,10 @@ public class MpiTests : ToolTest
     [InlineData("PMIX_RANK=0 SLURM_STEP_NUM_TASKS=4 EEGFM_MPI=/opt/libmpi.so", "/opt/libmpi.so")]
     public void MPI_is_loaded_only_under_a_launcher(string environment, string? library)
     {
-        var variables = environment.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]);
+        var variables = environment
+            .Split(' ', StringSplitOptions.RemoveEmptyEntries)
+            .Select(pair => pair.Split('='))
+            .ToDictionary(pair => pair[0], pair => pair[1]);
 
         (Launcher.Find(variables.GetValueOrDefault)?.Libraries[0]).Should().Be(library);
     }
@@ -100,9 +121,16 @@ public class MpiTests : ToolTest
     [Fact]
     public void A_launcher_without_its_library_is_a_clear_error()
     {
-        var (exitCode, _, error) = Outside.Run("dotnet", [Tool, "prepare", Folder.Root, "--out", Folder["out"]], ("PMI_SIZE", "2"), ("EEGFM_MPI", Folder["absent.so"]));
+        var (exitCode, _, error) = Outside.Run(
+            "dotnet",
+            [Tool, "prepare", Folder.Root, "--out", Folder["out"]],
+            ("PMI_SIZE", "2"),
+            ("EEGFM_MPI", Folder["absent.so"])
+        );
 
-        (exitCode, error).Should().Match<(int Code, string Text)>(result => result.Code == 1 && result.Text.Contains("absent.so can be loaded"));
+        (exitCode, error)
+            .Should()
+            .Match<(int Code, string Text)>(result => result.Code == 1 && result.Text.Contains("absent.so can be loaded"));
     }
 
     private static string Succeeds((int ExitCode, string Output, string Error) result)

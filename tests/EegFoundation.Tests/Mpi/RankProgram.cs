@@ -25,7 +25,12 @@ internal static class RankProgram
                 "hear" => TrainHear,
                 "models" => TrainEveryModel,
                 "leave" => LeaveEarly,
-                _ => (ranks, _) => Trainer.Run([new(new ToyObjective())], TorchTest.Simulated.Windows(2), new() { Ranks = ranks, Seed = ranks.Rank }),
+                _ => (ranks, _) =>
+                    Trainer.Run(
+                        [new(new ToyObjective())],
+                        TorchTest.Simulated.Windows(2),
+                        new() { Ranks = ranks, Seed = ranks.Rank }
+                    ),
             };
             scenario(world, args[1]);
             return 0;
@@ -43,16 +48,31 @@ internal static class RankProgram
         var whole = Samples.Simulate(7, Samples.Clinical, seconds: 24);
         float[][] samples = [.. whole.Signals.Select((_, signal) => whole.Read(signal))];
         samples[2].AsSpan(0, samples[2].Length / 2).Clear();
-        var faulty = Recording.FromSamples([.. whole.Signals.Select(signal => signal.Label)], samples, 250, whole.Annotations, "faulty");
+        var faulty = Recording.FromSamples(
+            [.. whole.Signals.Select(signal => signal.Label)],
+            samples,
+            250,
+            whole.Annotations,
+            "faulty"
+        );
         var corpus = new Corpus([Recipe.Hear.Apply(faulty), .. TorchTest.Simulated.Recordings.Take(3)]);
 
         var pretraining = TorchTest.QuickPretraining with { BatchSize = 5, Accumulation = 2, Steps = 8, Ranks = ranks };
-        using var pretrained = Pretrainer.RunAsync(TorchTest.Small, corpus, pretraining with { OutputFolder = Path.Combine(folder, "pretrained") }).Result;
+        using var pretrained = Pretrainer
+            .RunAsync(TorchTest.Small, corpus, pretraining with { OutputFolder = Path.Combine(folder, "pretrained") })
+            .Result;
         var examples = TorchTest.Hands.Examples(corpus);
         var split = new DataSplit(
             examples.Subset(example => example.Window.Recording != corpus.Recordings[3]),
-            examples.Subset(example => example.Window.Recording == corpus.Recordings[3]));
-        var tuning = TorchTest.QuickTuning with { BatchSize = 5, Steps = 8, Ranks = ranks, OutputFolder = Path.Combine(folder, "tuned") };
+            examples.Subset(example => example.Window.Recording == corpus.Recordings[3])
+        );
+        var tuning = TorchTest.QuickTuning with
+        {
+            BatchSize = 5,
+            Steps = 8,
+            Ranks = ranks,
+            OutputFolder = Path.Combine(folder, "tuned"),
+        };
         using var tuned = FineTuner.RunAsync(pretrained, split, tuning).Result;
         tuned.Save(Path.Combine(folder, $"rank-{ranks.Rank}"));
     }
@@ -67,9 +87,18 @@ internal static class RankProgram
             var summary = Trainer.Run(
                 stages,
                 windows,
-                new() { Steps = 3, BatchSize = batch, Ranks = ranks, Precision = Precision.Fp32 },
-                new Listener<TrainingProgress>(step => figures.AddRange(step.Figures.Select(figure => $"{figure}"))));
-            string state = SafeTensors.Checksum(Weights.Of(stages.Select((stage, index) => ($"{index}", (nn.Module?)stage.Objective))));
+                new()
+                {
+                    Steps = 3,
+                    BatchSize = batch,
+                    Ranks = ranks,
+                    Precision = Precision.Fp32,
+                },
+                new Listener<TrainingProgress>(step => figures.AddRange(step.Figures.Select(figure => $"{figure}")))
+            );
+            string state = SafeTensors.Checksum(
+                Weights.Of(stages.Select((stage, index) => ($"{index}", (nn.Module?)stage.Objective)))
+            );
             log.WriteLine($"{name} skipped {summary.SkippedSteps} {state} {string.Concat(figures)}");
         }
 
@@ -84,7 +113,12 @@ internal static class RankProgram
             Run(name, stages, corpus.Windows(2), batch: 1);
         }
 
-        Run("toy", [new(new ToyObjective { Diverges = call => call == 2 && ranks.Rank == 1 })], TorchTest.Simulated.Windows(2), batch: 4);
+        Run(
+            "toy",
+            [new(new ToyObjective { Diverges = call => call == 2 && ranks.Rank == 1 })],
+            TorchTest.Simulated.Windows(2),
+            batch: 4
+        );
     }
 
     private static void LeaveEarly(ProcessGroup ranks, string folder) =>
@@ -92,5 +126,8 @@ internal static class RankProgram
             [new(new ToyObjective())],
             TorchTest.Simulated.Windows(2),
             new() { Ranks = ranks },
-            new Listener<TrainingProgress>(step => _ = ranks.Rank == 1 && step.Step == 2 ? throw new EegDataException("Planted.") : 0));
+            new Listener<TrainingProgress>(step =>
+                _ = ranks.Rank == 1 && step.Step == 2 ? throw new EegDataException("Planted.") : 0
+            )
+        );
 }

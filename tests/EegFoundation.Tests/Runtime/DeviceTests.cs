@@ -45,11 +45,13 @@ public class DeviceTests : ToolTest
         using var start = EegModel.Create(ModelCatalog.Preset(name));
         var corpus = CorpusFor(start.Recipe);
         var segmenting = EegTask.Segmenting(new Dictionary<string, string> { ["left"] = "left" });
-        using var model = TaskModel.Create(start, new(Hands.Examples(corpus)), readout, seed: 0, (width, tokenWidth) =>
-            task == "events" ? new SegmentationHead(width, tokenWidth, segmenting)
+        using var model = TaskModel.Create(start, new(Hands.Examples(corpus)), readout, seed: 0, (width, tokenWidth) => task
+            == "events"
+                ? new SegmentationHead(width, tokenWidth, segmenting)
             : task == "regression" ? new RegressionHead(width)
             : new ClassificationHead(width, [1, 1]));
-        float[][] Targets(TrainingBatch batch) => [.. batch.Indices.Select(_ => new float[task == "events" ? segmenting.Segmentation!.Blocks : 1])];
+        float[][] Targets(TrainingBatch batch) =>
+            [.. batch.Indices.Select(_ => new float[task == "events" ? segmenting.Segmentation!.Blocks : 1])];
 
         PassOnMeta(new SupervisedObjective(model.Encoder, model.Head!, Targets, frozen: false, new(0.5, 1)), corpus);
     }
@@ -101,7 +103,9 @@ public class DeviceTests : ToolTest
         model.Save(Folder["model"]);
         string[] embed = ["embed", "--checkpoint", Folder["model"], Samples.WriteEdf(Folder.Root, 0), "--out", Folder["x.npy"]];
 
-        Run([.. embed, "--device", "cuda"]).Should().Match<(int Code, string Output, string Error)>(r => r.Code == 1 && r.Error.Contains("cuda is not available"));
+        Run([.. embed, "--device", "cuda"])
+            .Should()
+            .Match<(int Code, string Output, string Error)>(r => r.Code == 1 && r.Error.Contains("cuda is not available"));
         Succeed(embed).Error.Should().Contain("No CUDA device");
     }
 
@@ -142,11 +146,14 @@ public class DeviceTests : ToolTest
         Samples.LargestDifference(Embedded(trained), Embedded(loaded)).Should().BeLessThan(1e-2);
     }
 
-    private static Corpus CorpusFor(Recipe recipe) => TargetPlan.Complete(new([recipe.Apply(Samples.Simulate(0, "Fp1 Fp2 F3 F4 C3 Cz C4 P3 P4 O1"))]));
+    private static Corpus CorpusFor(Recipe recipe) =>
+        TargetPlan.Complete(new([recipe.Apply(Samples.Simulate(0, "Fp1 Fp2 F3 F4 C3 Cz C4 P3 P4 O1"))]));
 
     private static TrainingBatch BatchOf(Objective objective, Corpus corpus, Backend backend, bool masked = true)
     {
-        var batch = new BatchLoader(corpus.Windows(2), new() { BatchSize = 3, ReadCleaned = objective.NeedsCleanedSignal }).Read().First();
+        var batch = new BatchLoader(corpus.Windows(2), new() { BatchSize = 3, ReadCleaned = objective.NeedsCleanedSignal })
+            .Read()
+            .First();
         batch.Mask[1] = !masked;
         return TrainingBatch.From(new(batch, 0, batch.Windows.Count, Previous: null), backend, seed: 0);
     }

@@ -24,7 +24,13 @@ public class KernelTests : TorchTest
                 ones(random.Next(1, 1 << random.Next(2, 20))).Times(double.NaN);
         }
 
-        ShouldAgree(parts, x => Convolutions.Pointwise(x[0], x[1], x[2]), x => nn.functional.linear(x[0], x[1], x[2]), ScalarType.Float32, 1e-5);
+        ShouldAgree(
+            parts,
+            x => Convolutions.Pointwise(x[0], x[1], x[2]),
+            x => nn.functional.linear(x[0], x[1], x[2]),
+            ScalarType.Float32,
+            1e-5
+        );
     }
 
     [Theory]
@@ -47,7 +53,8 @@ public class KernelTests : TorchTest
             x => Kernels.Attention(x[0], x[1], x[2], x[3], padding: null),
             x => x[0].matmul(x[1].transpose(2, 3)).Times(1 / Math.Sqrt(8)).Plus(x[3]).softmax(-1).matmul(x[2]),
             type,
-            tolerance);
+            tolerance
+        );
         KernelTuner.Choices.Should().HaveCount(known, "the adopted choice must be the one that was used");
     }
 
@@ -56,11 +63,12 @@ public class KernelTests : TorchTest
     {
         using var scope = NewDisposeScope();
         int slowCalls = 0;
-        List<(string, Func<Tensor?[], Tensor>)> ways =
-        [
-            ("slow", x => { slowCalls++; Thread.Sleep(50); return zeros(1); }),
-            ("quick", x => ones(1)),
-        ];
+        List<(string, Func<Tensor?[], Tensor>)> ways = [("slow", x =>
+            {
+                slowCalls++;
+                Thread.Sleep(50);
+                return zeros(1);
+            }), ("quick", x => ones(1))];
         Skip.If(Environment.GetEnvironmentVariable("EEGFM_KERNELS") == "off", "Tuning is off.");
 
         KernelTuner.Run("test", [ones(1)], ways).item<float>().Should().Be(1);
@@ -74,7 +82,8 @@ public class KernelTests : TorchTest
     public void What_is_cached_for_a_montage_follows_the_weights()
     {
         using var scope = NewDisposeScope();
-        using EegModel model = EegModel.Create(Small), other = EegModel.Create(Small, seed: 1);
+        using EegModel model = EegModel.Create(Small),
+            other = EegModel.Create(Small, seed: 1);
         var batch = RandomBatch(5);
         Tensor Cached()
         {
@@ -93,7 +102,8 @@ public class KernelTests : TorchTest
     public void A_norm_over_masked_rows_equals_that_of_the_rows_alone()
     {
         using var scope = NewDisposeScope();
-        using RunningNorm masked = new(3), plain = new(3);
+        using RunningNorm masked = new(3),
+            plain = new(3);
         var rows = randn(9, 3).Times(4).Plus(2);
         var keep = arange(9).remainder(3).ne(0);
 
@@ -123,14 +133,28 @@ public class KernelTests : TorchTest
         AtomicFile.Write(Folder["case.safetensors"], stream => SafeTensors.Write(stream, stored));
 
         var errors = System.Text.Json.JsonElement.Parse(
-            Outside.Python(Path.Combine(Outside.Repository, "tests/benchmarks/peers/second_opinion.py"), Folder["case.safetensors"]));
+            Outside.Python(
+                Path.Combine(Outside.Repository, "tests/benchmarks/peers/second_opinion.py"),
+                Folder["case.safetensors"]
+            )
+        );
 
         errors.As<double>("tokens").Should().BeLessThan(tolerance / 2);
-        errors.As<Dictionary<string, double>>("gradients").Should().HaveCount(model.Encoder.parameters().Count()).And.OnlyContain(error => error.Value < 2 * tolerance);
+        errors
+            .As<Dictionary<string, double>>("gradients")
+            .Should()
+            .HaveCount(model.Encoder.parameters().Count())
+            .And.OnlyContain(error => error.Value < 2 * tolerance);
     }
 
     /// <summary>Compares the output and all gradients with the formula's in float64, relative to their size.</summary>
-    private static void ShouldAgree(Tensor[] parts, Func<Tensor[], Tensor> ours, Func<Tensor[], Tensor> formula, ScalarType type, double tolerance)
+    private static void ShouldAgree(
+        Tensor[] parts,
+        Func<Tensor[], Tensor> ours,
+        Func<Tensor[], Tensor> formula,
+        ScalarType type,
+        double tolerance
+    )
     {
         Tensor[] Results(ScalarType computed, Func<Tensor[], Tensor> compute)
         {
@@ -141,6 +165,11 @@ public class KernelTests : TorchTest
         }
 
         foreach (var (got, expected) in Results(type, ours).Zip(Results(ScalarType.Float64, formula)))
-            Samples.Rms(got.ToFloats().Minus(expected.ToFloats())).Should().BeLessThan(tolerance * Samples.Rms(expected.ToFloats()));
+        {
+            Samples
+                .Rms(got.ToFloats().Minus(expected.ToFloats()))
+                .Should()
+                .BeLessThan(tolerance * Samples.Rms(expected.ToFloats()));
+        }
     }
 }

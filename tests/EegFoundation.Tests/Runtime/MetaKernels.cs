@@ -36,7 +36,9 @@ internal static class MetaKernels
     ];
 
     private static readonly List<Kernel> KeptAlive = [];
-    private static readonly Lazy<nint> Library = new(() => NativeLibrary.Load(EegFoundation.Runtime.LoaderFix.FindBesideApplication("libtorch_cpu.so")!));
+    private static readonly Lazy<nint> Library = new(() =>
+        NativeLibrary.Load(EegFoundation.Runtime.LoaderFix.FindBesideApplication("libtorch_cpu.so")!)
+    );
 
     private delegate void Kernel(nint stack, ulong arguments, ulong results);
 
@@ -57,7 +59,9 @@ internal static class MetaKernels
         Faults.Clear();
         if (KeptAlive.Count > 0)
             return;
-        Export<OpenLibrary>("aoti_torch_library_init_impl")("aten", "Meta", nameof(MetaKernels), 0, out nint library).Should().Be(0);
+        Export<OpenLibrary>("aoti_torch_library_init_impl")("aten", "Meta", nameof(MetaKernels), 0, out nint library)
+            .Should()
+            .Be(0);
         foreach (var (name, arguments) in Missing)
         {
             KeptAlive.Add((stack, _, results) => RunOnZeros(name, arguments, stack, (int)results));
@@ -69,7 +73,12 @@ internal static class MetaKernels
     {
         foreach (var (index, kind) in arguments.Index())
         {
-            nint slot = kind switch { 'T' => stack + 8 * index, 'O' => Marshal.ReadIntPtr(stack + 8 * index), _ => 0 };
+            nint slot = kind switch
+            {
+                'T' => stack + 8 * index,
+                'O' => Marshal.ReadIntPtr(stack + 8 * index),
+                _ => 0,
+            };
             Replace(slot, given =>
             {
                 if (given.device_type != DeviceType.META)
@@ -97,5 +106,6 @@ internal static class MetaKernels
         Marshal.WriteIntPtr(slot, change(given).DetachFromDisposeScope().DecoupleFromNativeHandle());
     }
 
-    private static T Export<T>(string name) => Marshal.GetDelegateForFunctionPointer<T>(NativeLibrary.GetExport(Library.Value, name));
+    private static T Export<T>(string name) =>
+        Marshal.GetDelegateForFunctionPointer<T>(NativeLibrary.GetExport(Library.Value, name));
 }

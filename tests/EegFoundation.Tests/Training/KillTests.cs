@@ -25,7 +25,9 @@ public class KillTests : ToolTest
         Succeed(Pretrain(model, steps, "unbroken"));
 
         // The save follows the log's line, so that is mostly what the kill interrupts.
-        Outside.Run(new("dotnet", [Tool, .. Pretrain(model, steps, "broken"), "--checkpoint-every", "1"]), killWhen: () => Steps("broken") >= 3);
+        Outside.Run(new("dotnet", [Tool, .. Pretrain(model, steps, "broken"), "--checkpoint-every", "1"]), killWhen: () =>
+            Steps("broken") >= 3
+        );
         using (var partial = EegModel.Load(Folder["broken"]))
             partial.IsFinished.Should().BeFalse();
         Succeed([.. Pretrain(model, steps, "broken"), "--resume"]);
@@ -40,7 +42,9 @@ public class KillTests : ToolTest
         Succeed("prepare", Folder["raw"], "--out", Folder["shards"]);
         Succeed(Pretrain("hear-tiny", 40, "unbroken"));
 
-        using var run = Process.Start(new ProcessStartInfo("dotnet", [Tool, .. Pretrain("hear-tiny", 40, "broken")]) { RedirectStandardError = true })!;
+        using var run = Process.Start(
+            new ProcessStartInfo("dotnet", [Tool, .. Pretrain("hear-tiny", 40, "broken")]) { RedirectStandardError = true }
+        )!;
         SpinWait.SpinUntil(() => Steps("broken") >= 1 || run.HasExited);
         Outside.Run("sh", ["-c", $"kill -TERM {run.Id}"]);
         run.StandardError.ReadToEnd().Should().Contain("--resume");
@@ -59,11 +63,17 @@ public class KillTests : ToolTest
         foreach (int seed in Enumerable.Range(1, 3))
             Samples.WriteEdf(Folder["raw"], seed, Samples.Clinical, seconds: 60);
 
-        Outside.Run(new("dotnet", [Tool, "prepare", Folder["raw"], "--out", Folder["shards"]]), killWhen: () => Partial().Length > 0);
+        Outside.Run(new("dotnet", [Tool, "prepare", Folder["raw"], "--out", Folder["shards"]]), killWhen: () =>
+            Partial().Length > 0
+        );
 
         Corpus.Open(Folder["shards"]).Verify();
         Succeed("prepare", Folder["raw"], "--out", Folder["shards"]);
-        Corpus.Open(Folder["shards"]).Recordings.Select(recording => recording.Subject).Should().BeEquivalentTo("sub-0", "sub-1", "sub-2", "sub-3");
+        Corpus
+            .Open(Folder["shards"])
+            .Recordings.Select(recording => recording.Subject)
+            .Should()
+            .BeEquivalentTo("sub-0", "sub-1", "sub-2", "sub-3");
         Partial().Should().BeEmpty();
     }
 
@@ -73,19 +83,26 @@ public class KillTests : ToolTest
         Directory.CreateDirectory(Folder["disk"]);
         string[] OnSmallDisk(string script) =>
             ["-rm", "sh", "-c", $"cd \"$0\" && mount -t tmpfs -o size=16m none disk && {script}", Folder.Root, Tool];
-        Skip.IfNot(File.Exists("/usr/bin/unshare") && Outside.Run("unshare", OnSmallDisk("true")).ExitCode == 0, "A small disk needs user namespaces.");
+        Skip.IfNot(
+            File.Exists("/usr/bin/unshare") && Outside.Run("unshare", OnSmallDisk("true")).ExitCode == 0,
+            "A small disk needs user namespaces."
+        );
         Succeed("prepare", Folder["raw"], "--out", Folder["earlier/shards"]);
         Succeed("prepare", Folder["raw"], "--out", Folder["shards"]);
         Succeed(Pretrain("hear-tiny", 2, "earlier/run"));
         Samples.WriteEdf(Folder["raw"], seed: 1, Samples.Clinical, seconds: 60);
 
-        var (_, output, error) = Outside.Run("unshare", OnSmallDisk(
-            """
-            cp -r earlier/* disk && { cat /dev/zero >disk/filler 2>/dev/null; truncate -s -100K disk/filler; }
-            dotnet "$1" prepare raw --out disk/shards; echo $?
-            dotnet "$1" pretrain --model hear-tiny --data shards --config small.json --steps 2 --seed 1 --overwrite --out disk/run; echo $?
-            cp -r disk/shards disk/run .
-            """));
+        var (_, output, error) = Outside.Run(
+            "unshare",
+            OnSmallDisk(
+                """
+                cp -r earlier/* disk && { cat /dev/zero >disk/filler 2>/dev/null; truncate -s -100K disk/filler; }
+                dotnet "$1" prepare raw --out disk/shards; echo $?
+                dotnet "$1" pretrain --model hear-tiny --data shards --config small.json --steps 2 --seed 1 --overwrite --out disk/run; echo $?
+                cp -r disk/shards disk/run .
+                """
+            )
+        );
 
         output.Should().Be("1\n1\n", error);
         error.Split("Free some space").Should().HaveCount(3, error);
@@ -98,15 +115,32 @@ public class KillTests : ToolTest
     private string[] Partial() => Directory.GetFiles(Folder["shards"], "*.eegfm-partial");
 
     private string[] Pretrain(string model, int steps, string folder) =>
-    [
-        "pretrain", "--model", model, "--data", Folder["shards"], "--steps", $"{steps}", "--batch", "2", "--out", Folder[folder],
-        .. model == "hear-tiny" ? ["--config", Folder.Write("small.json", SmallHear)] : Array.Empty<string>(),
-    ];
+        [
+            "pretrain",
+            "--model",
+            model,
+            "--data",
+            Folder["shards"],
+            "--steps",
+            $"{steps}",
+            "--batch",
+            "2",
+            "--out",
+            Folder[folder],
+            .. model == "hear-tiny" ? ["--config", Folder.Write("small.json", SmallHear)] : Array.Empty<string>(),
+        ];
 
     private void ShouldEqualTheUnbroken()
     {
         foreach (string file in new[] { "model.safetensors", "metrics.jsonl", "config.json" })
-            File.ReadAllBytes(Folder[$"broken/{file}"]).AsSpan().SequenceEqual(File.ReadAllBytes(Folder[$"unbroken/{file}"])).Should().BeTrue(file);
+        {
+            File.ReadAllBytes(Folder[$"broken/{file}"])
+                .AsSpan()
+                .SequenceEqual(File.ReadAllBytes(Folder[$"unbroken/{file}"]))
+                .Should()
+                .BeTrue(file);
+        }
+
         Directory.GetFiles(Folder["broken"]).Should().HaveCount(4);
     }
 }

@@ -33,8 +33,9 @@ internal static class BendrChannels
 
         // An extra channel of zeros, which is never sound, stands for every absent electrode.
         var rows = tensor(
-            Electrodes.Select(name => Array.IndexOf(names, name) is >= 0 and var place ? place : (long)names.Length).ToArray()
-        ).SendTo(device);
+                Electrodes.Select(name => Array.IndexOf(names, name) is >= 0 and var place ? place : (long)names.Length).ToArray()
+            )
+            .SendTo(device);
         var samples = nn.functional.pad(batch.SoundSamples(), (0, 0, 0, 1));
         var sound = batch.Mask ?? ones(batch.Samples.shape[..2], ScalarType.Bool, device);
         var absent = zeros([sound.shape[0], 1], ScalarType.Bool, device);

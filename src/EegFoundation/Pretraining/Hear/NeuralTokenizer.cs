@@ -38,12 +38,15 @@ internal sealed class NeuralTokenizer : nn.Module<TrainingBatch, (Quantized Quan
     {
         var encoded = _encoder.call(input.Eeg);
         var quantized = _quantizer.call(_projection.call(encoded.Tokens));
-        var sound = input.Eeg.HostMask?.repeat_interleave(encoded.Tokens.shape[1] / input.Eeg.Montage.Count, dim: 1)
+        var sound = input
+            .Eeg.HostMask?.repeat_interleave(encoded.Tokens.shape[1] / input.Eeg.Montage.Count, dim: 1)
             .TruePlaces(encoded.Tokens.device);
         Tensor Sound(Tensor values) =>
             (sound is null ? values.flatten(0, 1) : values.flatten(0, 1).index_select(0, sound)).DetachFromDisposeScope();
         var codes = Sound(quantized.Codes);
-        _assigned.Add((Sound(quantized.Normalised.detach()), codes, empty_like(codes).fill_(HeldWhole(input.Seed)).DetachFromDisposeScope()));
+        _assigned.Add(
+            (Sound(quantized.Normalised.detach()), codes, empty_like(codes).fill_(HeldWhole(input.Seed)).DetachFromDisposeScope())
+        );
         return (quantized, encoded.TokenMask);
     }
 
