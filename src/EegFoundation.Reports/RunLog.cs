@@ -33,18 +33,20 @@ internal static class RunLog
         {
             var root = JsonElement.Parse(line);
             var numbers = root.EnumerateObject().Where(entry => entry.Value.ValueKind == JsonValueKind.Number).ToArray();
-            return new(
-                root.GetProperty("step").GetInt32(),
-                root.GetProperty("stage").GetString() ?? "",
-                [
-                    .. numbers
-                        .Select(entry => entry.Name)
-                        .SkipWhile(name => name != "loss")
-                        .Skip(1)
-                        .TakeWhile(name => name != "learning_rate"),
-                ],
-                numbers.ToDictionary(entry => entry.Name, entry => entry.Value.GetDouble())
-            );
+            var figures = numbers.ToDictionary(entry => entry.Name, entry => entry.Value.GetDouble());
+            string[] terms =
+            [
+                .. numbers
+                    .Select(entry => entry.Name)
+                    .SkipWhile(name => name != "loss")
+                    .Skip(1)
+                    .TakeWhile(name => name != "learning_rate"),
+            ];
+
+            // A program that has reordered the keys leaves no way to tell the terms from the other figures.
+            double loss = root.GetProperty("loss").GetDouble();
+            bool addUp = Math.Abs(terms.Sum(term => figures[term]) - loss) <= 1e-4 * terms.Sum(term => Math.Abs(figures[term]));
+            return new(root.GetProperty("step").GetInt32(), root.GetProperty("stage").GetString() ?? "", addUp ? terms : [], figures);
         }
         catch (Exception error)
             when (error

@@ -45,7 +45,9 @@ class Contestant:
         elapsed = time.perf_counter() - start
         if result.returncode != 0:
             sys.exit(result.stderr)
-        self.notes = {} if self.output else json.loads(result.stdout)
+
+        # mpirun gives its ranks a terminal, to which .NET first writes control codes.
+        self.notes = {} if self.output else json.loads(result.stdout[result.stdout.index("{"):])
         self.seconds += self.notes.pop("seconds", [elapsed])
         self.megabytes.append(int(result.stderr.split()[-1]) / 1024)
 

@@ -132,6 +132,7 @@ public static class Report
 
         var classified = result
             .Runs.Where(run => run.Confusion.Count > 0 && run.Condition == result.Runs[^1].Condition)
+            .OrderBy(run => run.Origin == Origin.Classical)
             .GroupBy(run => run.Label)
             .Take(MostMatrices)
             .ToArray();

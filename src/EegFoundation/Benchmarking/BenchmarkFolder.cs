@@ -58,7 +58,14 @@ internal sealed class BenchmarkFolder : IDisposable
                 );
             }
 
-            return root.Deserialize<BenchmarkRecord>(Json.Options)!;
+
+            var record = root.Deserialize<BenchmarkRecord>(Json.Options)!;
+            int classes = record.Classes.Count;
+            return record.Runs.All(run =>
+                run?.Confusion is { } rows && (rows.Count == 0 || rows.Count == classes) && rows.All(row => row?.Count == classes)
+            )
+                ? record
+                : throw new JsonException($"A run's confusion counts are not {classes} by {classes}");
         }
         catch (Exception error)
             when (error is JsonException or InvalidOperationException or KeyNotFoundException or FormatException)

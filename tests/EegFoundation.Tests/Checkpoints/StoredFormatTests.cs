@@ -28,6 +28,27 @@ public class StoredFormatTests : TorchTest
     }
 
     [Fact]
+    public async Task A_shard_with_checksums_verifies_and_a_stopped_run_of_format_1_goes_on_as_it_would_have()
+    {
+        string references = Path.Combine(Outside.Repository, "tests", "references");
+        foreach (string file in Directory.GetFiles(Path.Combine(references, "format-1-checksums")))
+            File.Copy(file, Folder[Path.GetFileName(file)]);
+        var corpus = Corpus.Open(Folder.Root);
+        using var start = EegModel.Load(Path.Combine(references, "format-1"));
+        var losses = new List<float>();
+
+        corpus.Verify();
+        using var resumed = await FineTuner.RunAsync(
+            start,
+            new(Hands.Examples(corpus)),
+            QuickTuning with { Steps = 4, OutputFolder = Folder.Root, Resume = true },
+            new Listener<EegFoundation.Training.TrainingProgress>(step => losses.Add((float)step.Loss))
+        );
+
+        Samples.LargestDifference(losses, [0.72025f, 0.70657f]).Should().BeLessThan(1e-4);
+    }
+
+    [Fact]
     public void A_shard_with_targets_and_a_segmenter_of_format_1_give_what_they_gave_when_stored()
     {
         string folder = Path.Combine(Outside.Repository, "tests", "references", "format-1-segmenter");
