@@ -49,6 +49,7 @@ internal static class Head
         foreach (var (electrode, place) in electrodes.Zip(places).Where(_ => withNames && electrodes.Length <= MostNames))
         {
             var name = plot.Add.Text(Style.Plain(electrode.Name, 10), place);
+            name.LabelBackgroundColor = Colors.White.WithAlpha(0.6);
             (name.LabelFontSize, name.LabelFontColor, name.LabelAlignment, name.OffsetY) = (
                 9,
                 Colors.Black,

@@ -131,7 +131,7 @@ public partial class ReportTests : ToolTest
         const string Line = """{"step":1,"stage":"s","loss":3,"a":1,"b":2,"learning_rate":0.1}""";
         Folder.Write("run/metrics.jsonl", $"{Line}\n{{\"step\":2,\"st");
         RunLog.Read(Folder["run"]).Should().ContainSingle().Which.Terms.Should().Equal("a", "b");
-        Folder.Write("run/metrics.jsonl", """{"a":1,"loss":3,"b":2,"stage":"s","step":1}""");
+        Folder.Write("run/metrics.jsonl", """{"a":1,"loss":3,"b":2,"stage":"s","step":7}""");
         RunLog.Read(Folder["run"]).Should().ContainSingle().Which.Terms.Should().BeEmpty();
 
         Folder.Write("run/metrics.jsonl", $"{Line}\nnonsense\n{Line}\n");
