@@ -54,11 +54,12 @@ internal sealed unsafe class MpiLibrary
             Check(allReduce(_inPlace, first, values.Length, _float, _sum, _world));
     }
 
-    public void Broadcast(Span<byte> bytes, int root)
+    public void Broadcast(Span<byte> bytes)
     {
+        const int Root = 0;
         var broadcast = (delegate* unmanaged<byte*, int, nint, int, nint, int>)Export("MPI_Bcast");
         fixed (byte* first = bytes)
-            Check(broadcast(first, bytes.Length, _byte, root, _world));
+            Check(broadcast(first, bytes.Length, _byte, Root, _world));
     }
 
     /// <summary>Every rank's bytes, of the given lengths, one after the other.</summary>

@@ -74,7 +74,7 @@ public sealed class MpiWorld : ProcessGroup, IDisposable
     public override void Broadcast(Span<byte> bytes)
     {
         Agree(Call.Broadcast, bytes.Length);
-        _mpi?.Broadcast(bytes, root: 0);
+        _mpi?.Broadcast(bytes);
     }
 
     /// <inheritdoc/>

@@ -9,11 +9,13 @@ public static partial class Figures
 {
     /// <summary>Each stage's loss with its terms, and any validation score, from a run's metrics.jsonl.</summary>
     /// <exception cref="EegDataException">The folder has no log, or a damaged one.</exception>
-    public static Figure LossCurves(string runFolder)
+    public static Figure LossCurves(string runFolder) => LossCurves(RunLog.Read(runFolder));
+
+    internal static Figure LossCurves(LoggedStep[] log)
     {
         const int MostPoints = 200;
         var panels = new List<Action<Plot>>();
-        foreach (var stage in RunLog.Read(runFolder).GroupBy(step => step.Stage))
+        foreach (var stage in log.GroupBy(step => step.Stage))
         {
             var stretches = stage.Chunk((stage.Count() - 1) / MostPoints + 1).ToArray();
             string[] terms = stage.First().Terms;

@@ -26,10 +26,10 @@ internal static class RunReport
             page.AddWarning("The run is not finished.");
         if (model is not null)
             Describe(page, model);
-        if (logged && RunLog.Read(folder).Length > 0)
+        if (logged && RunLog.Read(folder) is [_, ..] log)
         {
             page.AddHeading("Training");
-            page.AddFigure(Figures.LossCurves(folder));
+            page.AddFigure(Figures.LossCurves(log));
         }
 
         if (data is not null)

@@ -21,7 +21,7 @@ internal sealed class StreamPreprocessor
         Check.Positive(samplingRateHz);
         Check.That(recipe.Causal, "causal", recipe, "The recipe of a stream");
         (_recipe, _labels, Channels) = (recipe, labels.Count, selection.Apply(labels, "The stream"));
-        _resampler = new(samplingRateHz, recipe.SamplingRateHz, recipe.Resampling);
+        _resampler = Resampler.For(samplingRateHz, recipe);
         var filter = FirFilter.For(recipe);
         _streams =
         [

@@ -23,9 +23,8 @@ internal sealed class CheckpointFolder(string path)
     public void Write(CheckpointConfig config, IReadOnlyDictionary<string, Tensor> weights)
     {
         using var weightsFile = new AtomicFile(WeightsFile);
-        SafeTensors.Write(weightsFile.Stream, weights);
+        string pending = PendingFile(SafeTensors.Write(weightsFile.Stream, weights));
         weightsFile.Stream.Flush(flushToDisk: true);
-        string pending = PendingFile(SafeTensors.Checksum(weights));
         AtomicFile.WriteText(pending, Json.Write(config));
         weightsFile.Commit();
         File.Move(pending, ConfigFile, overwrite: true);

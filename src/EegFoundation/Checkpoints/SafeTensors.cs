@@ -26,7 +26,8 @@ internal static class SafeTensors
         ("BOOL", ScalarType.Bool, 1),
     ];
 
-    public static void Write(
+    /// <summary>Returns the checksum that it stored.</summary>
+    public static string Write(
         Stream stream,
         IReadOnlyDictionary<string, Tensor> tensors,
         IReadOnlyDictionary<string, string>? metadata = null
@@ -60,6 +61,8 @@ internal static class SafeTensors
             using var scope = NewDisposeScope();
             writer.Write(tensor.detach().cpu().contiguous().bytes);
         }
+
+        return sealedMetadata[ChecksumKey];
     }
 
     /// <summary>The tensors are on the CPU and belong to the caller's dispose scope.</summary>

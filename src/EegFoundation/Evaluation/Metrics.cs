@@ -11,7 +11,12 @@ public static class Metrics
     {
         CheckPaired(truth.Count, predicted.Count);
         Check.NotNegative(truth.Concat(predicted).Min(), "A class index");
-        int classes = truth.Concat(predicted).Max() + 1;
+        return Confusion(truth, predicted, truth.Concat(predicted).Max() + 1);
+    }
+
+    /// <summary>With rows and columns also for the last classes, where these do not occur.</summary>
+    internal static int[][] Confusion(IReadOnlyList<int> truth, IReadOnlyList<int> predicted, int classes)
+    {
         int[][] counts = [.. Enumerable.Range(0, classes).Select(_ => new int[classes])];
         foreach (var (actual, guess) in truth.Zip(predicted))
             counts[actual][guess]++;

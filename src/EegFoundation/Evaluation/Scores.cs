@@ -23,9 +23,6 @@ public sealed class Scores
 
         int[] actual = [.. truth.Select(target => (int)target)],
             predicted = [.. guesses.Select(guess => (int)guess)];
-        var counts = actual.Zip(predicted).CountBy(pair => pair).ToDictionary();
-        var classes = Enumerable.Range(0, examples.Task.Classes.Count);
-        Confusion = [.. classes.Select(row => classes.Select(column => counts.GetValueOrDefault((row, column))).ToArray())];
         Values = new Dictionary<string, double>
         {
             ["balanced_accuracy"] = Metrics.BalancedAccuracy(actual, predicted),
@@ -35,6 +32,7 @@ public sealed class Scores
             ["kappa"] = Metrics.Kappa(actual, predicted),
             ["auroc"] = Metrics.Auroc(actual, [.. predictions.Select(prediction => prediction.Probabilities)]),
         };
+        Confusion = Metrics.Confusion(actual, predicted, examples.Task.Classes.Count);
     }
 
     internal Scores(int examples, IReadOnlyDictionary<string, double> values) =>

@@ -35,11 +35,16 @@ internal static class Collectives
         if (ranks.Count == 1)
             return rows.detach();
         using var scope = NewDisposeScope();
-        byte[] all = [.. ranks.Gather(rows.numel() == 0 ? [] : rows.detach().cpu().contiguous().bytes).SelectMany(part => part)];
+        var parts = ranks.Gather(rows.numel() == 0 ? [] : rows.detach().cpu().contiguous().bytes);
         long rowBytes = rows.shape[1..].Aggregate(rows.element_size(), (bytes, size) => bytes * size);
-        var gathered = empty([all.Length / rowBytes, .. rows.shape[1..]], rows.dtype);
-        if (all.Length > 0)
-            all.CopyTo(gathered.bytes);
+        var gathered = empty([parts.Sum(part => part.Length) / rowBytes, .. rows.shape[1..]], rows.dtype);
+        Span<byte> rest = gathered.numel() == 0 ? [] : gathered.bytes;
+        foreach (byte[] part in parts)
+        {
+            part.CopyTo(rest);
+            rest = rest[part.Length..];
+        }
+
         return gathered.SendTo(rows.device).MoveToOuterDisposeScope();
     }
 

@@ -4,7 +4,7 @@ namespace EegFoundation.Runtime;
 
 /// <summary>
 /// The operations that libtorch can compute in several ways, whose order of speed differs between processors and shapes. On the CPU
-/// <see cref="KernelTuner"/> picks one. On a GPU the first is taken, as libtorch's own choices suit it.
+/// <see cref="KernelTuner"/> picks one. On a GPU libtorch's own operation is taken wherever it applies.
 /// </summary>
 internal static class Kernels
 {
