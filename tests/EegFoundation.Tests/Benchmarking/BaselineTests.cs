@@ -97,6 +97,20 @@ public class BaselineTests : TorchTest
     }
 
     [Fact]
+    public void Ridge_with_more_features_than_examples_solves_its_normal_equations()
+    {
+        using var scope = NewDisposeScope();
+        var (features, targets) = (randn(8, 20).to_type(ScalarType.Float64), randn(8).to_type(ScalarType.Float64));
+
+        var weights = LinearModels.Ridge(features, targets).squeeze(1);
+
+        var residuals = targets.Minus(nn.functional.pad(features, (0, 1), value: 1).matmul(weights));
+        var penalty = (weights.narrow(0, 0, 20) * features.var(0, unbiased: false)).Times(20);
+        Difference(features.t().matmul(residuals), penalty).Should().BeLessThan(1e-5);
+        residuals.sum().item<double>().Should().BeApproximately(0, 1e-9);
+    }
+
+    [Fact]
     public void Log_covariance_finds_a_simulated_rhythm_on_electrodes_that_it_was_not_trained_on()
     {
         ExampleSet On(string cap, params int[] seeds) =>
