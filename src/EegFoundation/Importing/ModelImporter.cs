@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using EegFoundation.Checkpoints;
+using EegFoundation.Families;
 using EegFoundation.Signals;
 
 namespace EegFoundation.Importing;
@@ -11,7 +12,7 @@ namespace EegFoundation.Importing;
 public static class ModelImporter
 {
     /// <summary>The families that can be imported.</summary>
-    public static IReadOnlyList<string> Families { get; } = [.. Release.All.Select(release => release.Released.Family)];
+    public static IReadOnlyList<string> Families { get; } = [.. ModelCatalog.Releases.Select(release => release.Released.Family)];
 
     /// <summary>Reads torch or safetensors files. The family is told from their keys, and every tensor of the encoder must fit.</summary>
     /// <param name="paths">One file, or BENDR's two.</param>
@@ -64,8 +65,8 @@ public static class ModelImporter
             {
                 var stored = WeightFile.Read(path);
                 return
-                    Release
-                        .All.Select(release => (Release: release, Tensors: release.Select(stored)))
+                    ModelCatalog
+                        .Releases.Select(release => (Release: release, Tensors: release.Select(stored)))
                         .FirstOrDefault(found => found.Tensors is not null)
                         is ({ } release, { } tensors)
                     ? (Release: release, Tensors: tensors)

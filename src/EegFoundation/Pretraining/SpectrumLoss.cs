@@ -1,3 +1,4 @@
+using EegFoundation.Layers;
 using EegFoundation.Runtime;
 
 namespace EegFoundation.Pretraining;
@@ -13,7 +14,6 @@ public static class SpectrumLoss
     public static (Tensor Amplitude, Tensor Phase) Compute(Tensor amplitude, Tensor phase, Tensor patches, Tensor? mask = null)
     {
         using var scope = NewDisposeScope();
-        var spectrum = fft.rfft(patches.detach());
         var sound = mask?.unsqueeze(-1);
         Tensor Error(Tensor predicted, Tensor actual)
         {
@@ -22,6 +22,6 @@ public static class SpectrumLoss
             return predicted.to_type(ScalarType.Float32).Minus(target).Squared().MeanWhere(sound, [1, 2]).mean();
         }
 
-        return scope.MoveToOuter(Error(amplitude, spectrum.abs()), Error(phase, spectrum.angle()));
+        return scope.MoveToOuter(Error(amplitude, Fourier.Magnitude(patches.detach())), Error(phase, Fourier.Phase(patches)));
     }
 }

@@ -55,7 +55,7 @@ public sealed class BandPowerEncoder : nn.Module<EegBatch, Tensor>
 
         // Scaled so that a sine's bin holds its amplitude.
         var window = hann_window(_patchSamples, device: device).Times(4.0 / _patchSamples);
-        var spectrum = view_as_real(fft.rfft(input.Patches(_patchSamples) * window)).Squared().sum(-1);
+        var spectrum = Fourier.Power(input.Patches(_patchSamples) * window);
         var bands = spectrum
             .matmul(tensor(_bandOfBin, [spectrum.shape[^1], EdgesHz.Length - 1]).SendTo(device))
             .Plus(PowerFloor)

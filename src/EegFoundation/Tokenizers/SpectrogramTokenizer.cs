@@ -50,8 +50,7 @@ public sealed class SpectrogramTokenizer : nn.Module<EegBatch, Tensor>
         int length = (int)batch.Samples.shape[2];
         var samples = nn.functional.pad(batch.SoundSamples(), (0, Math.Max(0, _patchSamples - length)));
         var patches = stack(PatchStarts(length).Select(start => samples.narrow(2, start, _patchSamples)), dim: 2);
-        return fft.rfft(patches * hann_window(_patchSamples, device: samples.device).Times(4.0 / _patchSamples))
-            .abs()
+        return Fourier.Magnitude(patches * hann_window(_patchSamples, device: samples.device).Times(4.0 / _patchSamples))
             .MoveToOuterDisposeScope();
     }
 

@@ -29,7 +29,14 @@ public record TrainingOptions
     public double? JitterSeconds { get; init; }
 
     /// <summary>The peak learning rate.</summary>
-    public double LearningRate { get; init; } = 5e-4;
+    public double LearningRate
+    {
+        get;
+        init => (field, StatesRate) = (value, true);
+    } = 5e-4;
+
+    /// <summary>False while the rate is a general default, which a family's own may replace.</summary>
+    internal bool StatesRate { get; init; }
 
     /// <summary>The share of a stage's steps over which the rate rises from zero.</summary>
     public double WarmupShare { get; init; } = 0.1;

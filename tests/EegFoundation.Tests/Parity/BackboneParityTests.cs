@@ -6,7 +6,7 @@ using EegFoundation.Encoders.Cbramod;
 using EegFoundation.Encoders.Eegnet;
 using EegFoundation.Encoders.Eegpt;
 using EegFoundation.Encoders.Labram;
-using EegFoundation.Importing;
+using EegFoundation.Families;
 using EegFoundation.Signals.Channels;
 
 namespace EegFoundation.Tests.Parity;
@@ -207,7 +207,7 @@ public class BackboneParityTests : TorchTest
     {
         using var scope = NewDisposeScope();
         var official = new ParityCase(family).OfficialKeys(file);
-        var release = Release.All.Single(each => each.Select(official) is not null);
+        var release = ModelCatalog.Releases.Single(each => each.Select(official) is not null);
         var tensors = new ReleasedTensors(release.Select(official)!, family);
 
         using var encoder = release.AsTrained(release.Released, tensors).CreateEncoder();
@@ -240,7 +240,7 @@ public class BackboneParityTests : TorchTest
 
     private static EegEncoder Load(ParityCase parity, EncoderOptions options)
     {
-        var release = Release.All.Single(each => each.Released.Family == options.Family);
+        var release = ModelCatalog.Releases.Single(each => each.Released.Family == options.Family);
         var encoder = options.CreateEncoder();
         Weights.Copy(
             release.Translate(new(release.Select(WeightFile.Read(parity.WeightsFile))!, parity.WeightsFile)),

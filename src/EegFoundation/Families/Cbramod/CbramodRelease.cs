@@ -1,7 +1,7 @@
 using EegFoundation.Encoders;
 using EegFoundation.Encoders.Cbramod;
 
-namespace EegFoundation.Importing;
+namespace EegFoundation.Families;
 
 /// <summary>CBraMod's pretrained_weights.pth, without the last layer, which serves only its pretraining.</summary>
 internal sealed class CbramodRelease : Release

@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using EegFoundation.Signals;
 
-namespace EegFoundation.Importing;
+namespace EegFoundation.Families;
 
 /// <summary>An upstream encoder's tensors, with errors that name their file.</summary>
 internal sealed class ReleasedTensors(Dictionary<string, Tensor> tensors, string source)

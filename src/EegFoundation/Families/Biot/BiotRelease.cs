@@ -1,7 +1,7 @@
 using EegFoundation.Encoders;
 using EegFoundation.Encoders.Biot;
 
-namespace EegFoundation.Importing;
+namespace EegFoundation.Families;
 
 /// <summary>BIOT's three files, of 16 or 18 rows.</summary>
 internal sealed class BiotRelease : Release

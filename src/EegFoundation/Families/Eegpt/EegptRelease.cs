@@ -1,7 +1,7 @@
 using EegFoundation.Encoders;
 using EegFoundation.Encoders.Eegpt;
 
-namespace EegFoundation.Importing;
+namespace EegFoundation.Families;
 
 /// <summary>EEGPT's Lightning checkpoint. Downstream work uses its moving average, the target encoder.</summary>
 internal sealed class EegptRelease : Release

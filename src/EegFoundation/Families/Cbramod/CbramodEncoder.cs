@@ -65,7 +65,7 @@ internal sealed class CbramodEncoder : EegEncoder
 
         // [batch, channel, patch, width]. The release orders the features by filter, then by step.
         var shape = _patchEncoder.call(input).unflatten(3, -1, Filters).transpose(3, 4).flatten(3);
-        var embedded = shape.Plus(_spectrumEmbedding.call(fft.rfft(input.Patches(Size)).abs().Times(1.0 / Size).Like(shape)));
+        var embedded = shape.Plus(_spectrumEmbedding.call(Fourier.Magnitude(input.Patches(Size)).Times(1.0 / Size).Like(shape)));
 
         // Masked channels go last and become zeros, like the padding of the convolution.
         var order = Order(input);

@@ -2,7 +2,7 @@ using EegFoundation.Encoders;
 using EegFoundation.Encoders.Labram;
 using EegFoundation.Runtime;
 
-namespace EegFoundation.Importing;
+namespace EegFoundation.Families;
 
 /// <summary>labram-base.pth. Which of its rows were trained is not stated, so all count as trained.</summary>
 internal sealed class LabramRelease : Release

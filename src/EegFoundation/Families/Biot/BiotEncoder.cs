@@ -46,7 +46,7 @@ internal sealed class BiotEncoder : ChannelTableEncoder
             .unfold(2, _options.FrameSamples, _options.FrameStride);
 
         // [batch, channel, frame, width]
-        var signal = _projection.call(fft.rfft(frames).abs().to_type(batch.ComputeType));
+        var signal = _projection.call(Fourier.Magnitude(frames).to_type(batch.ComputeType));
         var positions = Table
             .call(batch.Montage)
             .unsqueeze(1)

@@ -1,14 +1,11 @@
 using System.Text.RegularExpressions;
 using EegFoundation.Encoders;
 
-namespace EegFoundation.Importing;
+namespace EegFoundation.Families;
 
 /// <summary>One family's released weights: how to recognise them, read their sizes and give them our names.</summary>
 internal abstract class Release
 {
-    public static IReadOnlyList<Release> All { get; } =
-    [new EegptRelease(), new LabramRelease(), new BiotRelease(), new CbramodRelease(), new BendrRelease()];
-
     /// <summary>The architecture of the released file.</summary>
     public abstract EncoderOptions Released { get; }
 

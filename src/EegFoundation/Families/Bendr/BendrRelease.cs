@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 using EegFoundation.Encoders;
 using EegFoundation.Encoders.Bendr;
 
-namespace EegFoundation.Importing;
+namespace EegFoundation.Families;
 
 /// <summary>BENDR's encoder.pt and contextualizer.pt together, or one file that holds both under those prefixes.</summary>
 internal sealed class BendrRelease : Release

@@ -1,0 +1,32 @@
+using EegFoundation.Encoders.Bendr;
+using EegFoundation.Pretraining.Bendr;
+
+namespace EegFoundation.Families;
+
+internal static class BendrFamily
+{
+    private static readonly PretrainingOptions Plain = new() { Method = new BendrPretraining { ClusterWeight = 0 } };
+    private static readonly PretrainingOptions WithClusters = new() { Method = new BendrPretraining() };
+    private static readonly PretrainingOptions Paper = WithClusters with
+    {
+        WindowSeconds = 10,
+        BatchSize = 64,
+        MaxTokens = 1 << 16,
+        LearningRate = 2e-5,
+        WarmupShare = 0.05,
+        WeightDecay = 0.01,
+    };
+
+    public static ModelFamily Definition { get; } =
+        new(
+            new("bendr", BendrOptions.Small) { Pretraining = Plain },
+            new("bendr-cluster", BendrOptions.Small) { Pretraining = WithClusters },
+            new("bendr-paper", BendrOptions.Paper) { Pretraining = Paper },
+            new("bendr-gnn", BendrGnnOptions.Small) { Pretraining = Plain },
+            new("bendr-gnn-cluster", BendrGnnOptions.Small) { Pretraining = WithClusters },
+            new("bendr-gnn-paper", BendrGnnOptions.Paper) { Pretraining = Paper }
+        )
+        {
+            Release = new BendrRelease(),
+        };
+}

@@ -1,0 +1,15 @@
+using EegFoundation.Encoders.Hear;
+using EegFoundation.Pretraining.Hear;
+
+namespace EegFoundation.Families;
+
+internal static class HearFamily
+{
+    private static readonly PretrainingOptions Pretraining = new() { Method = new HearPretraining() };
+
+    public static ModelFamily Definition { get; } =
+        new(
+            new("hear-tiny", HearOptions.Tiny) { Pretraining = Pretraining },
+            new("hear-base", HearOptions.Base) { Pretraining = Pretraining }
+        );
+}
