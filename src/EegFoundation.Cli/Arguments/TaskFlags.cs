@@ -11,10 +11,10 @@ internal sealed class TaskFlags
     private readonly Option<string> _task = Flags.OneOf("--task", "A data set's task.", EegTask.Names);
     private readonly Option<Dictionary<string, string>> _events = Flags.Parsed(
         "--events",
-        "Classify windows at these events.",
+        "Classify windows at these events. Put a text with , or = in double quotes. COLUMN:CELL names those of a BIDS table.",
         "TEXT[=CLASS],...",
         "a list of distinct events, like T1=left,T2=right",
-        ParseEvents
+        EventList.Parse
     );
     private readonly Option<string> _labels = new("--labels")
     {
@@ -81,13 +81,6 @@ internal sealed class TaskFlags
         return parsed.GetValue(_task) is { } name
             ? EegTask.SegmentingNamed(name, options)
             : EegTask.Segmenting(parsed.GetValue(_events)!, options);
-    }
-
-    private static Dictionary<string, string>? ParseEvents(string text)
-    {
-        string[][] pairs = [.. Flags.List(text).Select(item => item.Split('=', 2, StringSplitOptions.TrimEntries))];
-        bool valid = pairs.All(pair => !pair.Contains("")) && pairs.DistinctBy(pair => pair[0]).Count() == pairs.Length;
-        return valid ? pairs.ToDictionary(pair => pair[0], pair => pair[^1]) : null;
     }
 
     private static double[]? ParseWindow(string text) =>

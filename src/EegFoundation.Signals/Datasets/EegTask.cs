@@ -122,15 +122,11 @@ public sealed class EegTask
             ?? throw new InvalidOperationException("This task labels windows. Make one with EegTask.Segmenting.");
         return
         [
-            .. from marker in recording.Events
-            where Definition.Events!.ContainsKey(marker.Text.Trim())
+            .. from named in EventNames.Find(recording.Events, Definition.Events!.Keys)
+            let marker = named.Event
             let seconds = options.EventSeconds
                 ?? (marker.DurationSeconds > 0 ? marker.DurationSeconds : SegmentationOptions.InstantEventSeconds)
-            select new EegEvent(
-                marker.OnsetSeconds + options.EventOffsetSeconds,
-                seconds,
-                Definition.Events![marker.Text.Trim()]
-            ),
+            select new EegEvent(marker.OnsetSeconds + options.EventOffsetSeconds, seconds, Definition.Events![named.Name]),
         ];
     }
 

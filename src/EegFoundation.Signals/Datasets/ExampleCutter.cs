@@ -50,8 +50,9 @@ internal sealed class ExampleCutter(EegTask task, Corpus corpus)
     private void WarnOfAbsentEvents(IReadOnlyList<PreparedRecording> recordings, IReadOnlyDictionary<string, string> classOfEvent)
     {
         var present = recordings.SelectMany(r => r.Events).Select(e => e.Text.Trim()).Distinct().ToList();
+        var found = recordings.SelectMany(r => EventNames.Find(r.Events, classOfEvent.Keys)).Select(named => named.Name);
         if (
-            classOfEvent.Keys.Except(present).ToArray() is [_, ..] absent
+            classOfEvent.Keys.Except(found).ToArray() is [_, ..] absent
             && (task.Benchmark is null || absent.Length == classOfEvent.Count)
         )
         {
@@ -82,14 +83,12 @@ internal sealed class ExampleCutter(EegTask task, Corpus corpus)
         var classes = task.Classes.ToList();
         foreach (var recording in recordings)
         {
-            foreach (var marker in recording.Events)
+            foreach (var (marker, name) in EventNames.Find(recording.Events, classOfEvent.Keys))
             {
-                if (!classOfEvent.TryGetValue(marker.Text.Trim(), out string? name))
-                    continue;
                 foreach (double onset in Onsets(marker))
                 {
                     if (recording.WindowAt(onset, task.WindowSeconds) is { } window)
-                        _examples.Add(new(window, classes.IndexOf(name), recording.Subject));
+                        _examples.Add(new(window, classes.IndexOf(classOfEvent[name]), recording.Subject));
                     else
                         lost.Add(FormattableString.Invariant($"{Path.GetFileName(recording.Source)} at {onset:0.###} s"));
                 }

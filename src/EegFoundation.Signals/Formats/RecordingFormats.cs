@@ -70,10 +70,10 @@ internal static class RecordingFormats
         var content = read(path, options);
         if (options.Stream is not null && extension != ".xdf")
             content = content.Warn($"A stream was named, but only XDF files have streams.");
-        if (options.MarkerColumn is not null && read != Readers[".csv"])
-            content = content.Warn($"A marker column was named, but this file is not a table.");
         if (content.Signals.Count > 0 && BidsPath.Of(path) is { } bids)
-            content = BidsSidecars.Apply(content, bids);
+            content = BidsSidecars.Apply(content, bids, options.MarkerColumn);
+        if (options.MarkerColumn is not null && read != Readers[".csv"] && !content.AnnotationsIncludeTriggers)
+            content = content.Warn($"A marker column was named, but this file is not a table.");
         var tables = content
             .Companions.Prepend(path)
             .Where(file => Path.GetExtension(file).ToLowerInvariant() is ".csv" or ".tsv" or ".txt");

@@ -57,6 +57,7 @@ internal static class ShardFormat
             Add(fault.Kind.ToString(), fault.Channel, fault.StartSample, fault.SampleCount);
         foreach (var stable in recording.StableSegments ?? [])
             Add("stable", stable.StartSample, stable.SampleCount, stable.Label);
+        writer.Write(EventColumns.Pack(recording.Events) ?? []);
         return Crc32.HashToUInt32(bytes.ToArray());
     }
 }

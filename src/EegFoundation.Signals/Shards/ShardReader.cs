@@ -114,6 +114,11 @@ internal static class ShardReader
                 .Zip(Column<long[]>(t, "sample_count"))
                 .Select(row => new PreparedSegment(row.First, (end += row.Second) - row.Second, row.Second))
         );
+        var events = Table(group, "events", t =>
+            Column<double[]>(t, "onset_s")
+                .Zip(Column<double[]>(t, "duration_s"), Column<string[]>(t, "text"))
+                .Select(row => new EegEvent(row.First, row.Second, row.Third ?? ""))
+        );
 
         return new(group.Attribute("source").Read<string>(), recipe, new(kept, dropped, montage), segments)
         {
@@ -124,10 +129,9 @@ internal static class ShardReader
             Stamp = Optional<string>(group, "source_sha256") is { } hash
                 ? new(Optional<long>(group, "source_bytes"), Optional<long>(group, "source_modified_utc_ticks"), hash)
                 : null,
-            Events = Table(group, "events", t =>
-                Column<double[]>(t, "onset_s")
-                    .Zip(Column<double[]>(t, "duration_s"), Column<string[]>(t, "text"))
-                    .Select(row => new EegEvent(row.First, row.Second, row.Third ?? ""))
+            Events = EventColumns.Attach(
+                events,
+                group.LinkExists(EventColumns.Name) ? Column<byte[]>(group, EventColumns.Name) : null
             ),
             Faults = Table(group, "faults", t =>
                 Column<int[]>(t, "channel")

@@ -203,6 +203,8 @@ internal static class ShardWriter
             ["duration_s"] = Column(rows, e => e.DurationSeconds),
             ["text"] = Column(rows, e => e.Text),
         });
+        if (EventColumns.Pack(recording.Events) is { } columns)
+            group[EventColumns.Name] = columns;
         AddTable(group, "faults", recording.Faults, rows => new()
         {
             ["channel"] = Column(rows, f => f.Channel),

@@ -84,6 +84,38 @@ public sealed class BidsTests : IDisposable
             .Equal(FileStatus.AlreadyPrepared, FileStatus.Failed);
     }
 
+    [Theory]
+    [InlineData("cue,press", "1 cue|2 cue|3 press|4 press")]
+    [InlineData("cue/cat,cue", "1 cue/cat|2 cue")]
+    [InlineData("cat,dog", "1 cat|2 dog")]
+    [InlineData("cat,press/cue", "3 press/cue|4 press/cue")]
+    [InlineData("Hand:left,hand:right", "3 Hand:left|4 hand:right")]
+    public void A_task_names_events_by_type_value_or_any_column_even_in_shards(string names, string expected)
+    {
+        _folder.Write(
+            $"{Second}_events.tsv",
+            "onset\tduration\ttrial_type\tvalue\thand\n1\t0\tcue\tcat\tn/a\n2\t0\tcue\tdog\tn/a\n3\t0\tpress\tcue\tleft\n4\t0\tpress\tcue\tright\n"
+        );
+        var corpus = Corpus.Prepare([_folder["ds/sub-02"]], Recipe.Hear, _folder["out"]).Corpus;
+
+        var examples = EegTask.FromEvents(names.Split(',').ToDictionary(name => name), 0, 1).Examples(corpus);
+
+        corpus.Recordings[0].Events.Select(e => e.Text).Should().Equal("cue/cat", "cue/dog", "press", "press");
+        string.Join('|', examples.Select(e => $"{e.Window.OnsetSeconds} {examples.Task.Classes[(int)e.Target]}")).Should().Be(expected);
+    }
+
+    [Fact]
+    public void Without_type_or_value_the_most_telling_column_names_the_events_unless_the_user_chooses()
+    {
+        _folder.Write($"{Second}_events.tsv", "onset\tduration\tblock\tartefact\n1\t0\t1\teye\n2\t0\t2\tjaw\n");
+        Recording Open(string? column) => Recording.Open(_folder[$"{Second}_eeg.vhdr"], new() { MarkerColumn = column });
+
+        Open(null).Annotations.Select(e => e.Text).Should().Equal("eye", "jaw");
+        Open(null).Warnings.Should().ContainMatch("*\"artefact\"*--marker-column*\"block\"*");
+        Open("Block,artefact").Annotations.Select(e => e.Text).Should().Equal("1/eye", "2/jaw");
+        FluentActions.Invoking(() => Open("hand")).Should().Throw<EegDataException>().WithMessage("*\"hand\"*\"block\"*");
+    }
+
     [Fact]
     public void Electrodes_place_channels_that_no_dictionary_knows()
     {

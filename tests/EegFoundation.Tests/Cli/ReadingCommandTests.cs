@@ -1,11 +1,14 @@
+using EegFoundation.Cli.Arguments;
+
 namespace EegFoundation.Tests.Cli;
 
 public class ReadingCommandTests : ToolTest
 {
     [SkippableFact]
-    public void All_four_real_data_sets_make_one_corpus_that_HEAR_pretrains_on_and_embeds_from()
+    public void Four_real_data_sets_make_one_corpus_that_HEAR_pretrains_on_and_embeds_from()
     {
-        Succeed("prepare", Outside.Data("data"), "--out", Folder["corpus"])
+        string[] sets = ["eegmat", "eegmmidb", "muse-p300", "ssvep-exo"];
+        Succeed(["prepare", .. sets.Select(set => Outside.Data("data", set)), "--out", Folder["corpus"]])
             .Output.Should()
             .Contain("104 recordings of 36 subjects on 4 layouts");
 
@@ -62,6 +65,18 @@ public class ReadingCommandTests : ToolTest
             .Be(("sub-01", "ses-eeg", "29"));
         recording.As<string[]>("bad_channels").Should().Equal("PO10");
     }
+
+    [Theory]
+    [InlineData("T1=left, T2 = right,", "T1>left|T2>right")]
+    [InlineData("-1,Stimulus/S  1=a=b", "-1>-1|Stimulus/S  1>a=b")]
+    [InlineData("\"go, left\"=l, \"k=1\" ,\"say \"\"a\"\"\"=\"x,y\"", "go, left>l|k=1>k=1|say \"a\">x,y")]
+    [InlineData(@"go\, left=l,k\=1,c:\x,5"" disc", @"go, left>l|k=1>k=1|c:\x>c:\x|5"" disc>5"" disc")]
+    [InlineData("a,a=b", null)]
+    [InlineData("a=,b", null)]
+    public void Any_event_text_can_be_named(string list, string? expected) =>
+        (EventList.Parse(list) is { } classes ? string.Join('|', classes.Select(c => $"{c.Key}>{c.Value}")) : null)
+            .Should()
+            .Be(expected);
 
     [Fact]
     public void A_bare_table_is_prepared_with_the_users_rate_names_units_and_positions()

@@ -6,13 +6,13 @@ namespace EegFoundation.Signals.Formats.Bids;
 /// <summary>Lays a BIDS data set's sidecars over what a recording's own file says.</summary>
 internal static class BidsSidecars
 {
-    public static RecordingContent Apply(RecordingContent content, BidsPath bids)
+    public static RecordingContent Apply(RecordingContent content, BidsPath bids, string? markerColumn)
     {
         content = content with { Subject = bids.Subject, Session = bids.Session, Metadata = Metadata(bids) };
         if (bids.Sidecars("channels", ".tsv").FirstOrDefault() is { } channels)
             content = WithChannels(content, channels).From(channels);
         if (bids.Sidecars("events", ".tsv").FirstOrDefault() is { } events)
-            content = WithEvents(content, events).From(events);
+            content = BidsEvents.Apply(content, events, markerColumn).From(events);
         if (bids.Sidecars("electrodes", ".tsv").FirstOrDefault() is { } electrodes)
             content = content.From(electrodes) with { Points = BidsPositions.Read(electrodes) };
 
@@ -78,26 +78,5 @@ internal static class BidsSidecars
             : content.Warn(
                 $"{Path.GetFileName(path)} does not list {Wording.Some(unlisted)}, so their type and status are unknown."
             );
-    }
-
-    private static RecordingContent WithEvents(RecordingContent content, string path)
-    {
-        var timed = TextTable.Read(path, "onset").Rows.ToLookup(row => row.Given("onset") is not null);
-        content = content with
-        {
-            Annotations =
-            [
-                .. timed[true]
-                    .Select(row => new EegEvent(
-                        row.Number("onset"),
-                        row.Given("duration") is null ? 0 : row.Number("duration"),
-                        row.Given("trial_type") ?? row.Given("value") ?? "n/a"
-                    )),
-            ],
-            AnnotationsIncludeTriggers = true,
-        };
-        return timed[false].Any()
-            ? content.Warn($"{timed[false].Count()} rows of {Path.GetFileName(path)} have no onset and were left out.")
-            : content;
     }
 }
