@@ -27,3 +27,34 @@ jobs:
         with:
           name: packages
           path: packages
+
+  other-systems:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-15]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-dotnet@v4
+        with:
+          dotnet-version: 10.0.x
+      - run: dotnet run --project src/EegFoundation.Cli -- doctor
+      # Tests that need Linux, MPI or the Python peers skip here.
+      - run: dotnet test tests/EegFoundation.Signals.Tests
+      - run: dotnet test tests/EegFoundation.Tests
+        if: ${{ !cancelled() }}
+
+  oldest-linux:
+    runs-on: ubuntu-latest
+    # The glibc and libstdc++ of RHEL 9, which the tests can only imitate.
+    container: almalinux:9
+    timeout-minutes: 15
+    steps:
+      - run: dnf install -y git gzip libicu tar
+      - uses: actions/checkout@v4
+      - uses: actions/setup-dotnet@v4
+        with:
+          dotnet-version: 10.0.x
+      - run: dotnet run --project src/EegFoundation.Cli -- doctor

@@ -13,7 +13,7 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
         WriteIndented = true,
     };
 
-    private bool _statusIsShown;
+    private int _statusLength;
 
     public TextWriter Out => output;
 
@@ -52,19 +52,20 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
     /// <summary>A line that the next one replaces, where a person is watching.</summary>
     public void Status(string line)
     {
+        // Spaces, because Windows' older console prints an escape sequence instead of obeying it.
         if (isInteractive)
-            error.Write($"\r{line}\e[K");
+            error.Write($"\r{line.PadRight(_statusLength)}");
         else
             Note(line);
-        _statusIsShown = isInteractive;
+        _statusLength = isInteractive ? line.Length : 0;
     }
 
     /// <summary>Labels and file names come from users' files, and must not steer the terminal.</summary>
     private void WriteLine(TextWriter writer, string line)
     {
-        if (_statusIsShown)
+        if (_statusLength > 0)
             error.WriteLine();
-        _statusIsShown = false;
+        _statusLength = 0;
         writer.WriteLine(string.Concat(line.Select(c => char.IsControl(c) && c != '\n' ? '?' : c)));
     }
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text;
 
 namespace EegFoundation.Signals;
@@ -8,6 +9,7 @@ internal sealed class AtomicFile : IDisposable
     public const string PartialExtension = ".eegfm-partial";
 
     private static readonly TimeSpan FlushInterval = TimeSpan.FromMilliseconds(10);
+    private static readonly TimeSpan ReaderPatience = TimeSpan.FromSeconds(10);
 
     private readonly string _target;
     private readonly string _temporary;
@@ -34,6 +36,36 @@ internal sealed class AtomicFile : IDisposable
 
     public static void WriteText(string path, string text) => Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
 
+    public static void Rename(string source, string target, bool overwrite) =>
+        WaitOutReaders(target, () => File.Move(source, target, overwrite), ReaderPatience);
+
+    /// <summary>Windows renames neither a file that is open nor over one, and a virus scanner or a reader soon lets go.</summary>
+    internal static void WaitOutReaders(string target, Action rename, TimeSpan patience)
+    {
+        const int AccessDenied = unchecked((int)0x80070005),
+            SharingViolation = unchecked((int)0x80070020);
+        for (long start = Stopwatch.GetTimestamp(); ; Thread.Sleep(50))
+        {
+            try
+            {
+                rename();
+                return;
+            }
+            catch (Exception error)
+                when (error.HResult == SharingViolation || (error.HResult == AccessDenied && OperatingSystem.IsWindows()))
+            {
+                if (Stopwatch.GetElapsedTime(start) > patience)
+                {
+                    throw new EegDataException(
+                        $"{target} cannot be replaced, and is as it was. Close the program that has it open, "
+                            + "or make it writable.",
+                        error
+                    );
+                }
+            }
+        }
+    }
+
     /// <summary>Lets the disk work while the rest is computed, so that <see cref="Commit"/> has little to wait for.</summary>
     public void FlushInBackground()
     {
@@ -58,7 +90,7 @@ internal sealed class AtomicFile : IDisposable
         _flushing.GetAwaiter().GetResult();
         Stream.Flush(flushToDisk: true);
         Stream.Dispose();
-        File.Move(_temporary, _target, overwrite);
+        Rename(_temporary, _target, overwrite);
     }
 
     public void Dispose()

@@ -143,7 +143,7 @@ public sealed partial class DatasetDownloader
                 cancellation
             )
             .ConfigureAwait(false);
-        File.Move(part, target);
+        AtomicFile.Rename(part, target, overwrite: false);
     }
 
     private async Task AppendAsync(Uri address, string part, Action report, CancellationToken cancellation)

@@ -16,10 +16,16 @@ internal static class ShardFormat
 
     public static string FileName(string montageId, int part) => part == 1 ? $"{montageId}.hdf5" : $"{montageId}-{part}.hdf5";
 
-    /// <summary>The shards directly in a folder, in a fixed order. A renamed one still counts; hidden files do not.</summary>
+    /// <summary>The shards directly in a folder, in a fixed order. A renamed one still counts; dot files do not.</summary>
     public static string[] FilesIn(string folder) =>
         Directory.Exists(folder)
-            ? [.. Directory.EnumerateFiles(folder, "*.hdf5", new EnumerationOptions()).Order(StringComparer.Ordinal)]
+            ?
+            [
+                .. Directory
+                    .EnumerateFiles(folder, "*.hdf5", new EnumerationOptions())
+                    .Where(path => !Path.GetFileName(path).StartsWith('.'))
+                    .Order(StringComparer.Ordinal),
+            ]
             : [];
 
     /// <summary>A checksum of all that decides what a recording's samples mean. Stored shards depend on every detail of it.</summary>

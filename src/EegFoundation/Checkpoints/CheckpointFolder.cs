@@ -27,7 +27,7 @@ internal sealed class CheckpointFolder(string path)
         weightsFile.Stream.Flush(flushToDisk: true);
         AtomicFile.WriteText(pending, Json.Write(config));
         weightsFile.Commit();
-        File.Move(pending, ConfigFile, overwrite: true);
+        AtomicFile.Rename(pending, ConfigFile, overwrite: true);
         foreach (string leftover in PendingFiles())
             File.Delete(leftover);
     }

@@ -12,8 +12,11 @@ public abstract class ToolTest : TorchTest
     internal static string Tool { get; } = typeof(Program).Assembly.Location;
 
     /// <summary>The steps that a run has logged so far.</summary>
-    internal int Steps(string run) =>
-        File.Exists(Folder[$"{run}/metrics.jsonl"]) ? File.ReadLines(Folder[$"{run}/metrics.jsonl"]).Count() : 0;
+    internal int Steps(string run)
+    {
+        string log = Folder[$"{run}/metrics.jsonl"];
+        return File.Exists(log) ? Signals.TextFile.Read(log).AsSpan().Count('\n') : 0;
+    }
 
     internal static (int ExitCode, string Output, string Error) Run(params string[] arguments)
     {
