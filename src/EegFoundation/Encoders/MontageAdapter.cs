@@ -85,7 +85,7 @@ internal sealed class MontageAdapter(ChannelTable table, UnknownChannels policy)
         return new(
             tensor(weights.ToArray(), [masks.Length, routes.Length, batch.Montage.Count])
                 .SendTo(device)
-                .matmul(batch.SoundSamples()),
+                .MatrixTimes(batch.SoundSamples()),
             new(routes.Select(route => route.Channel)),
             mask?.SendTo(device),
             batch.ComputeType

@@ -80,7 +80,7 @@ internal sealed class Attention : nn.Module<Tensor, ScoreOffsets, Tensor>
     private static Tensor MixLinearly(Tensor query, Tensor key, Tensor value, Tensor? padding)
     {
         var shares = (padding is null ? key.transpose(2, 3) : key.transpose(2, 3).Plus(padding)).softmax(-1);
-        return query.softmax(-1).Times(1 / Math.Sqrt(query.shape[^1])).matmul(shares.matmul(value));
+        return query.softmax(-1).Times(1 / Math.Sqrt(query.shape[^1])).MatrixTimes(shares.MatrixTimes(value));
     }
 
     private static Tensor Rotate(Tensor features, Tensor rotation)

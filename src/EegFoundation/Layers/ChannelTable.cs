@@ -96,7 +96,7 @@ public sealed class ChannelTable : nn.Module<Montage, Tensor>
         using var scope = NewDisposeScope();
         float[] shares = _shares.Get(input.Id, () => [.. input.SelectMany(SharesOf).Select(share => (float)share)]);
         return tensor(shares, [input.Count, _weight.shape[1]]).SendTo(_weight.device)
-            .matmul(_weight.squeeze(0))
+            .MatrixTimes(_weight.squeeze(0))
             .MoveToOuterDisposeScope();
     }
 

@@ -34,8 +34,8 @@ public sealed class GraphConvolution : nn.Module<Tensor, ElectrodeGraph, Tensor>
         using var scope = NewDisposeScope();
         var (nodes, graph) = (input1, input2);
         var present = graph.Present.to_type(nodes.dtype).unsqueeze(-1);
-        var scale = graph.Adjacency.matmul(present).clamp_min(Held(1)).rsqrt() * present;
-        var output = _neighbours.call(graph.Adjacency.matmul(nodes * scale) * scale);
+        var scale = graph.Adjacency.MatrixTimes(present).clamp_min(Held(1)).rsqrt() * present;
+        var output = _neighbours.call(graph.Adjacency.MatrixTimes(nodes * scale) * scale);
         return ((_root is null ? output : output.Plus(_root.call(nodes))) * present).MoveToOuterDisposeScope();
     }
 }

@@ -61,7 +61,7 @@ public sealed class LocationEmbedding : nn.Module<Montage, Tensor>
         HeadPosition[] first = [.. input.Select(channel => channel.Electrode.Position)],
             second = [.. input.Select(channel => (channel.Reference ?? channel.Electrode).Position)];
         var midway = first.Zip(second, (p, q) => new HeadPosition((p.X + q.X) / 2, (p.Y + q.Y) / 2, (p.Z + q.Z) / 2));
-        var sites = Directions([.. midway, .. first, .. second], _mesh.device).matmul(_mesh.t()).argmax(1);
+        var sites = Directions([.. midway, .. first, .. second], _mesh.device).MatrixTimes(_mesh.t()).argmax(1);
         var embedded = (
             _table?.squeeze(0).index_select(0, sites)
             ?? Sinusoids

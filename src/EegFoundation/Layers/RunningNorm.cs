@@ -53,8 +53,8 @@ internal sealed class RunningNorm : nn.Module<Tensor, Tensor>
         {
             var count = kept.sum();
             var (shares, enough) = (kept.t() / count.clamp_min(Held(1)), count.gt(Held(1)));
-            mean = where(enough, shares.matmul(rows)[0], _mean);
-            variance = where(enough, shares.matmul(rows.Minus(mean).Squared())[0], _variance);
+            mean = where(enough, shares.MatrixTimes(rows)[0], _mean);
+            variance = where(enough, shares.MatrixTimes(rows.Minus(mean).Squared())[0], _variance);
 
             using var noGradient = no_grad();
             Tensor Moved(Tensor running, Tensor now) => running.Plus(now.Minus(running).Times(_settings.Momentum));

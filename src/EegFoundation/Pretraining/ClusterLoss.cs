@@ -50,7 +50,7 @@ public sealed class ClusterLoss : nn.Module<Tensor, IReadOnlyList<int>, Tensor>
         // [window, cluster, slot]
         var similarities = vectors
             .UnitLength()
-            .matmul(_banks.flatten(0, 1).t())
+            .MatrixTimes(_banks.flatten(0, 1).t())
             .unflatten(1, clusters, -1)
             .Times(1 / _temperature);
         var means = similarities.mean([2]);

@@ -95,7 +95,7 @@ public sealed class DictLoss : nn.Module<Tensor, Tensor, Tensor>
         Tensor SumsOfWonPatches(Tensor some)
         {
             using var inner = NewDisposeScope();
-            var responses = flat.matmul(some.detach()).unflatten(1, kernels.shape[0], -1);
+            var responses = flat.MatrixTimes(some.detach()).unflatten(1, kernels.shape[0], -1);
             var highest = responses.clone().eq_(responses.amax([2], keepdim: true));
             var lowest = responses.eq_(responses.amin([2], keepdim: true));
             return stack(new[] { highest, lowest }.Select(won => some.bmm(won.flatten(1, 2).transpose(1, 2))), dim: 1)

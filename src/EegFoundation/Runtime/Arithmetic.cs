@@ -28,6 +28,26 @@ internal static class Arithmetic
 
     public static Tensor Squared(this Tensor values) => values.pow(Held(2));
 
+    /// <summary>
+    /// <c>matmul</c> for two or more axes. TorchSharp's own lets libtorch's errors escape, so that a want of memory in it ends
+    /// the process.
+    /// </summary>
+    public static Tensor MatrixTimes(this Tensor left, Tensor right)
+    {
+        using var scope = NewDisposeScope();
+        long[] first = left.shape, second = right.shape;
+        if (second.Length == 2)
+            return left.flatten(0, -2).mm(right).view([.. first[..^1], second[1]]).MoveToOuterDisposeScope();
+
+        // The leading axes broadcast.
+        long[] leading = new long[Math.Max(first.Length, second.Length) - 2];
+        static long Size(long[] shape, int fromEnd) => fromEnd <= shape.Length ? shape[^fromEnd] : 1;
+        for (int axis = 1; axis <= leading.Length; axis++)
+            leading[^axis] = Size(first, axis + 2) == 1 ? Size(second, axis + 2) : Size(first, axis + 2);
+        Tensor Stacked(Tensor matrices) => matrices.expand([.. leading, -1, -1]).flatten(0, -3);
+        return Stacked(left).bmm(Stacked(right)).view([.. leading, first[^2], second[^1]]).MoveToOuterDisposeScope();
+    }
+
     /// <summary>0, step, 2 step, ... in float32.</summary>
     public static Tensor Steps(long count, Device device, double step = 1) =>
         tensor(Enumerable.Range(0, (int)count).Select(index => (float)(index * step)).ToArray()).SendTo(device);

@@ -70,7 +70,7 @@ internal static class Convolutions
         var output = kernel
             .reshape(groups, kernel.shape[0] / groups, -1)
             .expand(shape[0], -1, -1, -1)
-            .matmul(columns)
+            .MatrixTimes(columns)
             .reshape(shape[0], -1, shape[2], shape[3]);
         return (bias is null ? output : output.Plus(bias.view(-1, 1, 1))).MoveToOuterDisposeScope();
     }

@@ -33,7 +33,7 @@ internal static class Kernels
     public static Tensor Attention(Tensor query, Tensor key, Tensor value, Tensor? bias, Tensor? padding)
     {
         static Tensor Fused(Tensor?[] x) => nn.functional.scaled_dot_product_attention(x[0]!, x[1]!, x[2]!, x[3] ?? x[4]);
-        static Tensor WrittenOut(Tensor?[] x) => AttentionWeights(x[0]!, x[1]!, x[3], x[4]).matmul(x[2]!);
+        static Tensor WrittenOut(Tensor?[] x) => AttentionWeights(x[0]!, x[1]!, x[3], x[4]).MatrixTimes(x[2]!);
         static Func<Tensor?[], Tensor> InFloat32(Func<Tensor?[], Tensor> way) =>
             x => way([.. x.Select(each => each?.to_type(ScalarType.Float32))]).Like(x[0]!);
 
@@ -61,7 +61,7 @@ internal static class Kernels
     public static Tensor AttentionWeights(Tensor query, Tensor key, Tensor? bias, Tensor? padding)
     {
         // A product copies what is not contiguous, and that is slower across a transposition.
-        var scores = query.Times(1 / Math.Sqrt(query.shape[^1])).matmul(key.contiguous().transpose(-2, -1));
+        var scores = query.Times(1 / Math.Sqrt(query.shape[^1])).MatrixTimes(key.contiguous().transpose(-2, -1));
         if (bias is not null)
             scores.add_(bias, Held(1));
         if (padding is not null)

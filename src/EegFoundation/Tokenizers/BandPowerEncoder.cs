@@ -57,7 +57,7 @@ public sealed class BandPowerEncoder : nn.Module<EegBatch, Tensor>
         var window = hann_window(_patchSamples, device: device).Times(4.0 / _patchSamples);
         var spectrum = Fourier.Power(input.Patches(_patchSamples) * window);
         var bands = spectrum
-            .matmul(tensor(_bandOfBin, [spectrum.shape[^1], EdgesHz.Length - 1]).SendTo(device))
+            .MatrixTimes(tensor(_bandOfBin, [spectrum.shape[^1], EdgesHz.Length - 1]).SendTo(device))
             .Plus(PowerFloor)
             .log();
 

@@ -44,7 +44,7 @@ public sealed class VectorQuantizer : nn.Module<Tensor, Quantized>
     {
         using var scope = NewDisposeScope();
         var normalised = nn.functional.normalize(input.to_type(ScalarType.Float32), dim: -1);
-        var codes = normalised.detach().matmul(_codebook.t()).argmax(-1);
+        var codes = normalised.detach().MatrixTimes(_codebook.t()).argmax(-1);
         var chosen = _codebook.index_select(0, codes.flatten()).view(normalised.shape);
         var result = new Quantized(normalised.Plus(chosen.Minus(normalised).detach()), codes, normalised);
         scope.MoveToOuter(result.Vectors, codes, normalised);

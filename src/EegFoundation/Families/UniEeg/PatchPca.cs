@@ -32,10 +32,10 @@ internal sealed class PatchPca : nn.Module
         var rows = patches.flatten(0, -2).to_type(ScalarType.Float64);
         _mean.copy_(rows.mean([0]));
         var centred = rows.Minus(_mean);
-        _axes.copy_(linalg.eigh(centred.t().matmul(centred), 'L').Item2.flip(1).narrow(1, 0, _axes.shape[1]));
+        _axes.copy_(linalg.eigh(centred.t().MatrixTimes(centred), 'L').Item2.flip(1).narrow(1, 0, _axes.shape[1]));
     }
 
-    public Tensor Project(Tensor patches) => patches.Minus(_mean).matmul(_axes).Times(_scale);
+    public Tensor Project(Tensor patches) => patches.Minus(_mean).MatrixTimes(_axes).Times(_scale);
 
-    public Tensor Restore(Tensor components) => components.Times(1 / _scale).matmul(_axes.t()).Plus(_mean);
+    public Tensor Restore(Tensor components) => components.Times(1 / _scale).MatrixTimes(_axes.t()).Plus(_mean);
 }
