@@ -18,14 +18,9 @@ internal sealed unsafe class MpiLibrary
     private readonly nint _sum;
     private readonly nint _inPlace;
 
-    public MpiLibrary(IReadOnlyList<string> names)
+    public MpiLibrary(Launcher launcher)
     {
-        KeepSignalHandlers();
-        Name = names.FirstOrDefault(name => NativeLibrary.TryLoad(name, out _))
-            ?? throw new EegDataException(
-                $"An MPI launcher started this process, but none of {string.Join(", ", names)} can be loaded. Load the cluster's MPI module, "
-                    + $"or set {Launcher.LibraryVariable} to the library's path, or to off if the processes are separate jobs."
-            );
+        Name = FirstThatLoads(launcher.Libraries) ?? throw new EegDataException(launcher.NoLibrary());
         _library = NativeLibrary.Load(Name);
         if (!NativeLibrary.TryGetExport(_library, "MPI_Init_thread", out _))
             throw new EegDataException($"{Name} is no MPI library. Set {Launcher.LibraryVariable} to the path of libmpi.");
@@ -46,6 +41,27 @@ internal sealed unsafe class MpiLibrary
     public int Rank { get; }
 
     public int Size { get; }
+
+    /// <summary>The first line of what the library says of itself, which it tells without being started.</summary>
+    public static string Describe(string name)
+    {
+        const int LongestDescription = 8192;
+        if (!NativeLibrary.TryGetExport(NativeLibrary.Load(name), "MPI_Get_library_version", out nint describe))
+            return "no MPI library";
+        byte* text = stackalloc byte[LongestDescription];
+        int length = 0;
+        ((delegate* unmanaged<byte*, int*, int>)describe)(text, &length);
+        return string.Join(
+            ' ',
+            Marshal.PtrToStringUTF8((nint)text)!.Split('\n', ',')[0].Split(['\t', ' '], StringSplitOptions.RemoveEmptyEntries)
+        );
+    }
+
+    public static string? FirstThatLoads(IEnumerable<string> names)
+    {
+        KeepSignalHandlers();
+        return names.FirstOrDefault(name => NativeLibrary.TryLoad(name, out _));
+    }
 
     public void Sum(Span<float> values)
     {

@@ -23,20 +23,16 @@ public sealed class MpiWorld : ProcessGroup, IDisposable
             return;
         if (Interlocked.Exchange(ref _joined, 1) == 1)
             throw new InvalidOperationException("A process can join MPI only once. Keep the first MpiWorld for all runs.");
-        _mpi = new(launcher.Libraries);
+        _mpi = new(launcher);
         if (_mpi.Size != launcher.Ranks)
-        {
-            throw new EegDataException(
-                $"The launcher started {launcher.Ranks} ranks, but {_mpi.Name} sees {_mpi.Size}: they belong to different MPIs. "
-                    + $"Set {Launcher.LibraryVariable} to the launcher's own library."
-            );
-        }
+            throw new EegDataException(launcher.OtherSize(_mpi.Name, _mpi.Size));
 
         // Ranks that the launcher has bound to cores of their own keep them; the others divide theirs.
         var own = new Place(Dns.GetHostName(), AllowedCores());
         var places = Exchange(own);
         LocalRank = places.Take(Rank).Count(place => place.Host == own.Host);
         Cores = Math.Max(1, Environment.ProcessorCount / places.Count(place => place == own));
+        Workers.ShareCores(Cores);
     }
 
     private enum Call
@@ -59,9 +55,20 @@ public sealed class MpiWorld : ProcessGroup, IDisposable
     /// <inheritdoc/>
     public override int Cores { get; }
 
-    /// <summary>Joins the other ranks. Under a launcher a process can do so once.</summary>
+    /// <summary>The MPI library in use; null without a launcher.</summary>
+    internal string? Library => _mpi?.Name;
+
+    /// <summary>
+    /// Joins the other ranks. Under a launcher a process can do so once, and from then on keeps to its share of the cores.
+    /// </summary>
     /// <exception cref="EegDataException">There is a launcher, but no MPI library that suits it.</exception>
-    public static MpiWorld Join() => new(Launcher.Find(Environment.GetEnvironmentVariable));
+    public static MpiWorld Join() =>
+        new(
+            Launcher.Find(
+                Environment.GetEnvironmentVariable,
+                atTerminal: !Console.IsInputRedirected || !Console.IsErrorRedirected
+            )
+        );
 
     /// <inheritdoc/>
     public override void Sum(Span<float> values)
@@ -106,7 +113,8 @@ public sealed class MpiWorld : ProcessGroup, IDisposable
 
     private static string? AllowedCores() =>
         File.Exists("/proc/self/status")
-            ? File.ReadLines("/proc/self/status").FirstOrDefault(line => line.StartsWith("Cpus_allowed:", StringComparison.Ordinal))
+            ? File.ReadLines("/proc/self/status")
+                .FirstOrDefault(line => line.StartsWith("Cpus_allowed:", StringComparison.Ordinal))
             : null;
 
     /// <summary>MPI waits for ever on calls that do not match, so the ranks first tell each other what they are about to do.</summary>
