@@ -1,10 +1,12 @@
 using System.CommandLine;
 using System.Globalization;
 using System.Runtime.InteropServices;
+using System.Text;
 using EegFoundation.Cli.Arguments;
 using EegFoundation.Cli.Commands;
 using EegFoundation.Cli.Output;
 using EegFoundation.Mpi;
+using EegFoundation.Runtime;
 using EegFoundation.Signals;
 
 namespace EegFoundation.Cli;
@@ -15,8 +17,12 @@ internal static class Program
     private const int BadUsage = 2;
     private const int Interrupted = 130;
 
-    // ENOSPC and EDQUOT on Linux, and ERROR_DISK_FULL on Windows.
-    private static readonly int[] DiskFull = [28, 122, unchecked((int)0x80070070)];
+    // ENOSPC and EDQUOT; on Windows ERROR_DISK_FULL and ERROR_DISK_QUOTA_EXCEEDED.
+    private static readonly int[] DiskFull = OperatingSystem.IsWindows()
+        ? [unchecked((int)0x80070070), unchecked((int)0x8007050F)]
+        : [28, OperatingSystem.IsMacOS() ? 69 : 122];
+
+    private static volatile bool _hasOtherRanks;
 
     public static int Main(string[] args)
     {
@@ -26,18 +32,27 @@ internal static class Program
         CultureInfo.CurrentCulture = CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
         if (args is ["pretrain" or "finetune" or "evaluate" or "benchmark" or "segment" or "demo", ..])
             Allocator.KeepFreedMemory();
+
+        // Windows would write labels in the console's code page, with question marks for what that lacks.
+        if (OperatingSystem.IsWindows())
+            Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
         using var stop = new CancellationTokenSource();
 
-        // The first signal lets the work in hand be saved; a second one ends the process.
+        // The first signal lets the work in hand be saved; a second one ends the process. A rank may get one SIGTERM both from
+        // the scheduler and through its launcher, which follow it with SIGKILL themselves.
         void OnSignal(PosixSignalContext signal)
         {
-            signal.Cancel = !stop.IsCancellationRequested;
+            signal.Cancel = !stop.IsCancellationRequested || (_hasOtherRanks && signal.Signal == PosixSignal.SIGTERM);
             stop.Cancel();
         }
 
         using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal);
         using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal);
-        return Run(args, new(Console.Out, Console.Error, isInteractive: !Console.IsErrorRedirected), stop.Token);
+        var terminal = new Terminal(Console.Out, Console.Error, isInteractive: !Console.IsErrorRedirected);
+
+        // Where libtorch does not load, TorchSharp prints a page of wrong advice among the results.
+        Console.SetOut(TextWriter.Null);
+        return Run(args, terminal, stop.Token);
     }
 
     public static int Run(string[] args, Terminal terminal, CancellationToken cancellation = default)
@@ -59,6 +74,7 @@ internal static class Program
             new SwitchesCommand(),
             new ImportCommand(),
             new DownloadCommand(),
+            new DoctorCommand(),
         ];
         var root = new RootCommand("EEG foundation models for any electrode montage.");
         foreach (var command in commands)
@@ -90,9 +106,11 @@ internal static class Program
     {
         // No using statement: after a fault in the program the process must die, not wait for the others.
         var world = MpiWorld.Join();
-        command.Ranks = world;
+        (command.Ranks, _hasOtherRanks) = (world, world.Count > 1);
         if (world is { Count: > 1, Rank: 0 })
             terminal.Note($"Running on {world.Count} ranks");
+        if (world.Rank == 0 && Launcher.WarnOfCores(Environment.GetEnvironmentVariable, world.Cores) is { } fewCores)
+            terminal.Warn([fewCores]);
         var reports = world.Rank == 0 ? terminal : new(TextWriter.Null, TextWriter.Null);
         int? finished = null;
         int exitCode = Guard(terminal, command, () => (finished = command.Run(parsed, reports, cancellation)).Value);
@@ -132,12 +150,9 @@ internal static class Program
             terminal.Fail(error.Message);
             return BadInput;
         }
-        catch (Exception error)
-            when (error is DllNotFoundException or TypeInitializationException { InnerException: NotSupportedException })
+        catch (Exception error) when (DeviceFailure.Explain(error) is { } explanation)
         {
-            terminal.Fail(
-                "libtorch could not be loaded. It needs glibc 2.34 or later on Linux, and the loader fix left on; see docs/install.md."
-            );
+            terminal.Fail(explanation);
             return BadInput;
         }
     }

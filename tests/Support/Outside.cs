@@ -71,8 +71,17 @@ internal static class Outside
         return (process.ExitCode, output.Result, error.Result);
     }
 
-    /// <summary>Runs a .NET program under Debian's openmpi or mpich launcher, on shared memory and loopback only.</summary>
-    public static (int ExitCode, string Output, string Error) Mpi(string flavour, int ranks, string[] program, Func<bool>? killWhen = null)
+    /// <summary>
+    /// Runs a .NET program under Debian's openmpi or mpich launcher, on shared memory and loopback only, perhaps through a
+    /// wrapper.
+    /// </summary>
+    public static (int ExitCode, string Output, string Error) Mpi(
+        string flavour,
+        int ranks,
+        string[] program,
+        Func<bool>? killWhen = null,
+        string[]? through = null
+    )
     {
         string launcher = $"/usr/bin/mpirun.{flavour}";
         Need("mpi", File.Exists(launcher), $"{launcher} is absent; install openmpi-bin and mpich.");
@@ -83,7 +92,7 @@ internal static class Outside
                 "--oversubscribe", "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "btl_vader_single_copy_mechanism", "none",
                 "--mca", "oob_tcp_if_include", "lo", .. Environment.IsPrivilegedProcess ? ["--allow-run-as-root"] : Array.Empty<string>(),
             ];
-        return Run(new(launcher, [.. local, "-n", $"{ranks}", "dotnet", .. program]), killWhen);
+        return Run(new(launcher, [.. local, "-n", $"{ranks}", .. through ?? [], "dotnet", .. program]), killWhen);
     }
 
     private static void Need(string name, bool present, string reason)

@@ -56,8 +56,8 @@ internal static class ModelDisplay
 
     public static void NoteFallback(Terminal terminal, Runtime.Backend backend)
     {
-        if (backend.IsFallback)
-            terminal.Note("No CUDA device is available, so the CPU is used.");
+        if (backend.FallbackReason is { } reason)
+            terminal.Note(reason);
     }
 
     public static void ShowSaved(Terminal terminal, EegModel model, string folder)

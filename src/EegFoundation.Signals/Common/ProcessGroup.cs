@@ -41,6 +41,39 @@ public abstract class ProcessGroup
 
     internal void WaitForAll() => Gather([]);
 
+    /// <summary>Each rank computes rows for its part of the items, and all get every row, in the items' order.</summary>
+    internal float[][] Divide<T>(IReadOnlyList<T> items, Func<IReadOnlyList<T>, float[][]> rowsOf)
+    {
+        if (Count == 1)
+            return rowsOf(items);
+
+        // Dealt in turn, because neighbours tend to cost alike.
+        var dealt = Exchange(rowsOf([.. items.Where((_, index) => index % Count == Rank)]));
+        return [.. items.Select((_, index) => dealt[index % Count][index / Count])];
+    }
+
+    /// <summary>
+    /// The place that one of this rank's pieces of a batch has among the pieces of all ranks. It can make no calls.
+    /// </summary>
+    internal ProcessGroup Piece(int piece, int pieces) => pieces == 1 ? this : new PieceOfRank(this, piece, pieces);
+
+    private sealed class PieceOfRank(ProcessGroup ranks, int piece, int pieces) : ProcessGroup
+    {
+        public override int Rank => ranks.Rank * pieces + piece;
+
+        public override int Count => ranks.Count * pieces;
+
+        public override int LocalRank => ranks.LocalRank;
+
+        public override int Cores => Math.Max(1, ranks.Cores / pieces);
+
+        public override void Sum(Span<float> values) => throw new NotSupportedException();
+
+        public override void Broadcast(Span<byte> bytes) => throw new NotSupportedException();
+
+        public override IReadOnlyList<byte[]> Gather(ReadOnlySpan<byte> bytes) => throw new NotSupportedException();
+    }
+
     private sealed class OneProcess : ProcessGroup
     {
         public override int Rank => 0;

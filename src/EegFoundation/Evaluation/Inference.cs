@@ -18,6 +18,13 @@ internal static class Inference
         Backend backend,
         IReadOnlyList<Window> windows,
         Func<EncoderOutput, Tensor> read
+    ) => backend.Ranks.Divide(windows, own => RunAlone(encoder, backend, own, read));
+
+    private static float[][] RunAlone(
+        EegEncoder encoder,
+        Backend backend,
+        IReadOnlyList<Window> windows,
+        Func<EncoderOutput, Tensor> read
     )
     {
         float[][] rows = new float[windows.Count][];

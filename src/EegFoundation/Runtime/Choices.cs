@@ -3,7 +3,7 @@ namespace EegFoundation.Runtime;
 /// <summary>Where a model runs.</summary>
 public enum DeviceChoice
 {
-    /// <summary>CUDA where it is present, else the CPU.</summary>
+    /// <summary>CUDA where it works, else the CPU.</summary>
     Auto,
 
     /// <summary>The CPU.</summary>

@@ -64,11 +64,13 @@ internal sealed class FlatAdamW : IDisposable
         };
 
     /// <summary>Takes all gradients as one vector, and clears them.</summary>
-    public Tensor TakeGradient()
+    public Tensor TakeGradient() => TakeGradient(_parameters);
+
+    public static Tensor TakeGradient(Parameter[] parameters)
     {
         using var scope = NewDisposeScope();
-        var gradient = cat([.. _parameters.Select(parameter => (parameter.grad ?? zeros_like(parameter)).reshape(-1))]);
-        foreach (var parameter in _parameters)
+        var gradient = cat([.. parameters.Select(parameter => (parameter.grad ?? zeros_like(parameter)).reshape(-1))]);
+        foreach (var parameter in parameters)
             parameter.grad = null;
         return gradient.MoveToOuterDisposeScope();
     }

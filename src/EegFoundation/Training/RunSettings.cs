@@ -24,6 +24,7 @@ internal static class RunSettings
             Resume = false,
             Overwrite = false,
             Device = default,
+            Pieces = 1,
         };
         var settings = new JsonObject
         {
@@ -56,6 +57,7 @@ internal static class RunSettings
         {
             ["run"] = settings.DeepClone(),
             ["checkpoint_every"] = options.CheckpointEvery,
+            ["pieces"] = options.Pieces,
             ["saves"] = options.OutputFolder is not null,
         };
         var all = options.Ranks.Exchange(shared);

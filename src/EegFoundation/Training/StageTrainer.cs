@@ -26,19 +26,29 @@ internal sealed class StageTrainer(TrainingStage stage, TrainingOptions options,
     public IEnumerable<KeyValuePair<string, Tensor>> State =>
         Weights.Prefixed("optimiser", _optimiser.State).Concat(Weights.Prefixed("best", _best));
 
-    /// <summary>One optimiser step on the batches together. The loss is NaN if the step was skipped.</summary>
-    public (double Loss, Dictionary<string, double> Figures) Step(SharedBatch[] batches, int step, double learningRate, double progress)
+    /// <summary>
+    /// One optimiser step on the batches together, each in its pieces. The loss is NaN if the step was skipped.
+    /// </summary>
+    public (double Loss, Dictionary<string, double> Figures) Step(
+        SharedBatch[][] batches,
+        int step,
+        double learningRate,
+        double progress
+    )
     {
         using var scope = NewDisposeScope();
         _objective.train();
-        int windows = batches.Sum(batch => batch.Whole);
+        int windows = batches.Sum(pieces => pieces[0].Whole);
         var terms = new List<(string Name, Tensor Value)>();
-        foreach (var (index, batch) in batches.Index())
+        foreach (var (index, pieces) in batches.Index())
         {
-            // Seeded for each batch, as the ranks' generators part ways on shares of different sizes.
-            SeedTorch(index == 0 ? Seeds.Mix(options.Seed, step) : Seeds.Mix(options.Seed, step, index, 0));
-            if (batch.Own is not null)
-                terms.AddRange(Accumulate(batch, Seeds.Mix(options.Seed, step, index), windows, progress));
+            foreach (var piece in pieces)
+            {
+                // Seeded for each piece, as the ranks' generators part ways on shares of different sizes.
+                SeedTorch(index == 0 ? Seeds.Mix(options.Seed, step) : Seeds.Mix(options.Seed, step, index, 0));
+                if (piece.Own is not null)
+                    terms.AddRange(Accumulate(piece, Seeds.Mix(options.Seed, step, index), windows, progress));
+            }
         }
 
         var gradient = _optimiser.TakeGradient();
@@ -51,7 +61,8 @@ internal sealed class StageTrainer(TrainingStage stage, TrainingOptions options,
             .SelectMany(ofRank => ofRank)
             .AggregateBy(term => term.Key, 0.0, (sum, term) => sum + term.Value)
             .ToDictionary();
-        double loss = figures.Values.Sum(), norm = _ranks.Exchange(Math.Sqrt(read[^1]))[0];
+        double loss = figures.Values.Sum(),
+            norm = _ranks.Exchange(Math.Sqrt(read[^1]))[0];
         bool finite = double.IsFinite(loss) && double.IsFinite(norm);
         if (finite)
             _optimiser.Step(gradient, norm > options.ClipNorm ? options.ClipNorm.Value / norm : 1, learningRate);
@@ -59,7 +70,7 @@ internal sealed class StageTrainer(TrainingStage stage, TrainingOptions options,
         (figures["learning_rate"], figures["gradient_norm"]) = (learningRate, norm);
         foreach (var (name, value) in _ranks.Exchange(_objective.AfterStep(applied: finite))[0])
             figures[name] = value;
-        AlignBuffers((double)batches.Sum(batch => batch.Own?.Windows.Count ?? 0) / windows);
+        AlignBuffers((double)batches.Sum(pieces => pieces.Sum(piece => piece.Own?.Windows.Count ?? 0)) / windows);
         return (finite ? loss : double.NaN, figures);
     }
 

@@ -25,6 +25,12 @@ public record TrainingOptions
     /// <summary>The batches whose gradients are summed for one step.</summary>
     public int Accumulation { get; init; } = 1;
 
+    /// <summary>
+    /// Computes each batch in so many pieces, one after the other, which needs less memory. The result is that of as many times
+    /// more ranks. Unlike the batch's size, it may change when a run is resumed.
+    /// </summary>
+    public int Pieces { get; init; } = 1;
+
     /// <summary>Moves each window by up to this much either way, anew in each epoch. Null is 0, except where a derived record says otherwise.</summary>
     public double? JitterSeconds { get; init; }
 
@@ -98,6 +104,7 @@ public record TrainingOptions
         Check.Positive(Epochs);
         Check.That(Steps is null || Epochs is null, "left out when Steps is set", Epochs);
         Check.Positive(Accumulation);
+        Check.That(Pieces >= 1 && Pieces <= Math.Max(1, BatchSize), "from 1 to the batch size", Pieces);
         Check.Positive(LearningRate);
         Check.Share(WarmupShare);
         Check.That(FinalRateShare is >= 0 and <= 1, "from 0 to 1", FinalRateShare);

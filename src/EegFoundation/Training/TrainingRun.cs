@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.InteropServices;
 using EegFoundation.Checkpoints;
 using EegFoundation.Objectives;
 using EegFoundation.Runtime;
@@ -23,6 +24,7 @@ internal sealed class TrainingRun
     private RunState _state = new();
     private RunFolder? _folder;
     private int _stepsThisCall;
+    private int? _savedStep;
 
     public TrainingRun(IReadOnlyList<TrainingStage> stages, IReadOnlyList<Window> windows, TrainingOptions options)
     {
@@ -79,6 +81,37 @@ internal sealed class TrainingRun
 
     public TrainingSummary Run()
     {
+        try
+        {
+            return Train();
+        }
+        catch (ExternalException error) when (DeviceFailure.Exhausted(error) is { } device)
+        {
+            // Nothing is saved now: the step may be half taken, and the other ranks are within it.
+            throw new DeviceFailure(
+                $"{device} ran out of memory in training ({DeviceFailure.Gist(error)}).\n{MemoryAdvice()}",
+                error
+            );
+        }
+    }
+
+    private string MemoryAdvice()
+    {
+        int pieces = Math.Min(2 * _options.Pieces, _options.BatchSize);
+        string tokens = _options.MaxTokens == int.MaxValue ? "unlimited" : $"{_options.MaxTokens}";
+        return (pieces > _options.Pieces ? $"Compute each batch in more pieces (--pieces {pieces}), or start" : "Start")
+            + $" a new run with fewer windows (--batch, now {_options.BatchSize}) or tokens (--max-tokens, "
+            + $"now {tokens}) in a batch, with shorter windows or with a smaller model.\n"
+            + (
+                _savedStep is { } step
+                    ? $"{_options.OutputFolder} holds the save of step {step}, whole. --resume goes on from it, with any pieces, "
+                        + "ranks or device."
+                    : "This run had saved nothing yet."
+            );
+    }
+
+    private TrainingSummary Train()
+    {
         _clock.Start();
         Cancellation.ThrowIfCancellationRequested();
         using var folder = _folder = OpenFolder();
@@ -94,7 +127,11 @@ internal sealed class TrainingRun
         folder?.BeginLog(_state.Step);
         (_state, bool resumes, var kernels) = Ranks.Exchange(new Beginning(_state, saved is not null, KernelTuner.Choices))[0];
         if (resumes)
+        {
             KernelTuner.Adopt(kernels);
+            _savedStep = _state.Step;
+        }
+
         if (IsFinished || !resumes)
             Restore(saved, stage: null);
 
@@ -135,22 +172,15 @@ internal sealed class TrainingRun
         int first = _boundaries[_state.Stage],
             end = _boundaries[_state.Stage + 1],
             perStep = _options.Accumulation;
-        using var batches = _loader
-            .Read(
-                (long)_state.Step * perStep,
-                (long)(end - _state.Step) * perStep,
-                Ranks,
-                _stages[_state.Stage].Objective.NeedsPreviousWindow
-            )
-            .Chunk(perStep)
-            .GetEnumerator();
+        using var batches = Read((long)_state.Step * perStep, (long)(end - _state.Step) * perStep).Chunk(perStep).GetEnumerator();
         while (!(_state.EpochsSinceBest >= _options.Patience) && WaitFor(batches))
         {
             double rate = Schedule.LearningRate(_state.Step - first, end - first, _options);
             double progress = (double)(_state.Step - first) / (end - first);
             var (loss, figures) = stage.Step(batches.Current, _state.Step++, rate, progress);
-            CountSkipped(loss, batches.Current);
-            foreach (var part in batches.Current.SelectMany(batch => batch.Parts))
+            SharedBatch[] pieces = [.. batches.Current.SelectMany(batch => batch)];
+            CountSkipped(loss, pieces);
+            foreach (var part in pieces.SelectMany(piece => piece.Parts))
                 _loader.Recycle(part);
             if (stage.HasValidation && ((_state.Step - first) % _stepsPerEpoch == 0 || _state.Step == end))
                 figures["validation_score"] = Validate(stage);
@@ -167,7 +197,22 @@ internal sealed class TrainingRun
             stage.RestoreBest();
     }
 
-    private bool WaitFor(IEnumerator<SharedBatch[]> batches)
+    /// <summary>Each batch as this rank's pieces of it, which are read as the shares of so many ranks would be.</summary>
+    private IEnumerable<SharedBatch[]> Read(long first, long count) =>
+        Enumerable
+            .Range(0, _options.Pieces)
+            .Select(piece =>
+                _loader.Read(
+                    first,
+                    count,
+                    Ranks.Piece(piece, _options.Pieces),
+                    _stages[_state.Stage].Objective.NeedsPreviousWindow
+                )
+            )
+            .Select(pieces => pieces.Select(piece => new[] { piece }))
+            .Aggregate((earlier, later) => earlier.Zip(later, (some, others) => some.Concat(others).ToArray()));
+
+    private bool WaitFor(IEnumerator<SharedBatch[][]> batches)
     {
         _waiting.Start();
         bool more = batches.MoveNext();
@@ -235,6 +280,7 @@ internal sealed class TrainingRun
         }
 
         Ranks.WaitForAll();
+        _savedStep = _state.Step;
     }
 
     /// <summary>Rank 0 takes the saved tensors, if there are any, and the others take its.</summary>

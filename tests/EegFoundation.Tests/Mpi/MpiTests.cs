@@ -23,7 +23,7 @@ public class MpiTests : ToolTest
             using EegModel many = EegModel.Load(Folder[$"many/{run}"]),
                 one = EegModel.Load(Folder[$"one/{run}"]);
             Samples.LargestDifference(WeightsOf(many.Encoder), WeightsOf(one.Encoder)).Should().BeLessThan(1e-4, run);
-            Samples.LargestDifference(Losses($"many/{run}"), Losses($"one/{run}")).Should().BeLessThan(1e-4, run);
+            Samples.LargestDifference(Logged($"many/{run}", "loss"), Logged($"one/{run}", "loss")).Should().BeLessThan(1e-4, run);
         }
 
         File.ReadAllBytes(Folder["many/rank-1/model.safetensors"])
@@ -100,10 +100,56 @@ public class MpiTests : ToolTest
         error.Should().Contain("holds a run already", "rank 0 alone sees that, and must stop the other");
     }
 
+    [SkippableFact]
+    public void Fine_tuning_on_two_ranks_validates_as_one_does_and_SIGTERM_to_either_saves_it()
+    {
+        Directory.CreateDirectory(Folder["raw"]);
+        foreach (int seed in Enumerable.Range(0, 3))
+            Samples.WriteEdf(Folder["raw"], seed, seconds: 24);
+        Succeed("prepare", Folder["raw"], "--out", Folder["shards"]);
+        using (var start = EegModel.Create(Small))
+            start.Save(Folder["start"]);
+        string[] Tune(string folder) =>
+            [
+                "finetune", "--checkpoint", Folder["start"], "--data", Folder["shards"], "--events", "left,right",
+                "--split", "2:1:0", "--steps", "24", "--batch", "5", "--precision", "fp32", "--out", Folder[folder],
+            ];
+
+        // Rank 1, which writes nothing, gets the signal twice, as from a scheduler and from a launcher. Meanwhile rank 0 is held.
+        const string Signal = """
+            kill -STOP $(cat "$0"0); for _ in 1 2; do kill $(cat "$0"1); sleep 0.2; done; kill -CONT $(cat "$0"0)
+            """;
+        bool signalled = false;
+        bool SignalOnce()
+        {
+            if (!signalled && (signalled = Steps("many") >= 2))
+                Outside.Run("sh", ["-c", Signal, Folder["pid"]]);
+            return false;
+        }
+
+        string[] notingPid = ["sh", "-c", "echo $$ >\"$0$PMI_RANK\"; exec \"$@\"", Folder["pid"]];
+        var stopped = Outside.Mpi("mpich", 2, [Tool, .. Tune("many")], SignalOnce, notingPid);
+        stopped.ExitCode.Should().Be(130, stopped.Error);
+        Steps("many").Should().BeInRange(2, 23);
+        File.Exists(Folder["many/training-state.safetensors"]).Should().BeTrue();
+        Succeeds(Outside.Mpi("openmpi", 2, [Tool, .. Tune("many"), "--resume"]));
+
+        Succeed(Tune("one"));
+        Samples.LargestDifference(Logged("many", "loss"), Logged("one", "loss")).Should().BeLessThan(1e-3);
+        Logged("many", "validation_score").Should().HaveCountGreaterThan(3).And.Equal(Logged("one", "validation_score"));
+    }
+
     [Theory]
     [InlineData("", null)]
     [InlineData("OMPI_COMM_WORLD_SIZE=1", null)]
-    [InlineData("SLURM_STEP_NUM_TASKS=4", null)]
+    [InlineData("SLURM_NTASKS=4", null)]
+    [InlineData("SLURM_STEP_NUM_TASKS=1", null)]
+    [InlineData("SLURM_STEP_NUM_TASKS=4 OMPI_COMM_WORLD_SIZE=1", null)]
+    [InlineData("SLURM_STEP_NUM_TASKS=4 EEGFM_MPI=off", null)]
+    [InlineData("SLURM_STEP_NUM_TASKS=4 SLURM_PTY_PORT=1 PMIX_RANK=0 terminal=1", null)]
+    [InlineData("SLURM_STEP_NUM_TASKS=4 SLURM_PTY_PORT=1 PMIX_RANK=0", "libmpi.so.40")]
+    [InlineData("SLURM_STEP_NUM_TASKS=4", "libmpich.so.12")]
+    [InlineData("SLURM_STEP_NUM_TASKS=4 EEGFM_MPI=/opt/libmpi.so", "/opt/libmpi.so")]
     [InlineData("PMI_SIZE=4 EEGFM_MPI=off", null)]
     [InlineData("OMPI_COMM_WORLD_SIZE=2", "libmpi.so.40")]
     [InlineData("PMI_SIZE=4", "libmpich.so.12")]
@@ -115,8 +161,30 @@ public class MpiTests : ToolTest
             .Select(pair => pair.Split('='))
             .ToDictionary(pair => pair[0], pair => pair[1]);
 
-        (Launcher.Find(variables.GetValueOrDefault)?.Libraries[0]).Should().Be(library);
+        (Launcher.Find(variables.GetValueOrDefault, variables.ContainsKey("terminal"))?.Libraries[0]).Should().Be(library);
     }
+
+    [Fact]
+    public void Plain_srun_whose_tasks_cannot_join_stops_before_any_work_and_names_the_ways_out()
+    {
+        var (exitCode, _, error) = Outside.Run(
+            "dotnet",
+            [Tool, "prepare", Samples.WriteEdf(Folder.Root, 0), "--out", Folder["out"]],
+            ("SLURM_STEP_NUM_TASKS", "4"),
+            ("UCX_TLS", "self")
+        );
+
+        exitCode.Should().Be(1, error);
+        error.Should().Match("*srun started 4 tasks*--mpi=pmix*EEGFM_MPI=off*");
+        Directory.Exists(Folder["out"]).Should().BeFalse();
+    }
+
+    [Theory]
+    [InlineData("8", 1, true)]
+    [InlineData("8", 8, false)]
+    [InlineData(null, 1, false)]
+    public void A_rank_with_fewer_cores_than_its_job_asked_for_is_warned(string? asked, int cores, bool warned) =>
+        (Launcher.WarnOfCores(_ => asked, cores)?.Contains("--cpus-per-task=8") ?? false).Should().Be(warned);
 
     [Fact]
     public void A_launcher_without_its_library_is_a_clear_error()
@@ -139,6 +207,11 @@ public class MpiTests : ToolTest
         return result.Output;
     }
 
-    private float[] Losses(string run) =>
-        [.. File.ReadLines(Folder[$"{run}/metrics.jsonl"]).Select(line => JsonElement.Parse(line).As<float>("loss"))];
+    private float[] Logged(string run, string figure) =>
+        [
+            .. File.ReadLines(Folder[$"{run}/metrics.jsonl"])
+                .Select(line => JsonElement.Parse(line))
+                .Where(step => step.TryGetProperty(figure, out _))
+                .Select(step => step.As<float>(figure)),
+        ];
 }

@@ -1,4 +1,6 @@
+using System.Collections.Concurrent;
 using EegFoundation.Checkpoints;
+using EegFoundation.Evaluation;
 using EegFoundation.Mpi;
 using EegFoundation.Runtime;
 using EegFoundation.Signals;
@@ -22,7 +24,8 @@ internal static class RankProgram
         {
             Action<ProcessGroup, string> scenario = args[0] switch
             {
-                "hear" => TrainHear,
+                "hear" => (ranks, folder) => TrainHear(ranks, folder),
+                "work" => CountWork,
                 "models" => TrainEveryModel,
                 "leave" => LeaveEarly,
                 _ => (ranks, _) =>
@@ -43,7 +46,7 @@ internal static class RankProgram
     }
 
     /// <summary>With uneven shares, accumulation, stochastic depth, a channel that drops out, augmentation and validation.</summary>
-    public static void TrainHear(ProcessGroup ranks, string folder)
+    public static void TrainHear(ProcessGroup ranks, string folder, int pieces = 1)
     {
         var whole = Samples.Simulate(7, Samples.Clinical, seconds: 24);
         float[][] samples = [.. whole.Signals.Select((_, signal) => whole.Read(signal))];
@@ -57,7 +60,14 @@ internal static class RankProgram
         );
         var corpus = new Corpus([Recipe.Hear.Apply(faulty), .. TorchTest.Simulated.Recordings.Take(3)]);
 
-        var pretraining = TorchTest.QuickPretraining with { BatchSize = 5, Accumulation = 2, Steps = 8, Ranks = ranks };
+        var pretraining = TorchTest.QuickPretraining with
+        {
+            BatchSize = 5,
+            Accumulation = 2,
+            Steps = 8,
+            Pieces = pieces,
+            Ranks = ranks,
+        };
         using var pretrained = Pretrainer
             .RunAsync(TorchTest.Small, corpus, pretraining with { OutputFolder = Path.Combine(folder, "pretrained") })
             .Result;
@@ -70,6 +80,7 @@ internal static class RankProgram
         {
             BatchSize = 5,
             Steps = 8,
+            Pieces = pieces,
             Ranks = ranks,
             OutputFolder = Path.Combine(folder, "tuned"),
         };
@@ -119,6 +130,33 @@ internal static class RankProgram
             TorchTest.Simulated.Windows(2),
             batch: 4
         );
+    }
+
+    /// <summary>
+    /// Writes the most threads that nested loops had at once, and how many of seven windows an inference computed here.
+    /// </summary>
+    private static void CountWork(ProcessGroup ranks, string folder)
+    {
+        int busy = 0, computed = 0;
+        var seen = new ConcurrentBag<int>();
+        ThreadPool.SetMinThreads(32, 32);
+        Workers.Run(6, _ => Workers.Run(6, _ =>
+        {
+            seen.Add(Interlocked.Increment(ref busy));
+            Thread.Sleep(20);
+            Interlocked.Decrement(ref busy);
+        }));
+
+        using var model = EegModel.Create(TorchTest.Small);
+        Window[] windows = [.. TorchTest.Simulated.Windows(2).Skip(9).Take(7)];
+        float[][] shared = Inference.Run(model.Encoder, model.Backend.SharedBy(ranks), windows, output =>
+        {
+            computed += (int)output.Pooled.shape[0];
+            return output.Pooled;
+        });
+        double error = shared.Zip(model.Embed(windows), Samples.LargestDifference).Max();
+        string counts = $"{seen.Max()} threads, {computed} windows, {error < 1e-5}";
+        File.WriteAllText(Path.Combine(folder, $"rank-{ranks.Rank}.txt"), counts);
     }
 
     private static void LeaveEarly(ProcessGroup ranks, string folder) =>

@@ -106,32 +106,18 @@ public class DeviceTests : ToolTest
         Run([.. embed, "--device", "cuda"])
             .Should()
             .Match<(int Code, string Output, string Error)>(r => r.Code == 1 && r.Error.Contains("cuda is not available"));
-        Succeed(embed).Error.Should().Contain("No CUDA device");
+        Succeed(embed).Error.Should().Contain("so the CPU is used");
     }
 
     [SkippableTheory]
-    [MemberData(nameof(Pretrainable))]
+    [MemberData(nameof(DoctorTests.Models), MemberType = typeof(DoctorTests))]
     public void A_GPU_gives_the_losses_and_gradients_of_the_CPU(string name)
     {
         Skip.IfNot(cuda.is_available(), "There is no GPU.");
-        using var scope = NewDisposeScope();
-        using var model = EegModel.Create(ModelCatalog.Preset(name));
-        var objective = ModelCatalog.PretrainingOptionsOf(name).Method!.CreateStages(model.Encoder)[^1].Objective;
-        objective.eval();
-        float[] Results(DeviceChoice device)
-        {
-            var backend = Backend.Select(device, Precision.Fp32);
-            objective.to(backend.Device).zero_grad();
-            var loss = stack(objective.Losses(BatchOf(objective, CorpusFor(model.Recipe), backend)).Values).sum();
-            loss.backward();
-            objective.AfterStep(applied: false);
-            return [.. loss.ToFloats(), .. objective.TrainedParameters.SelectMany(p => p.Parameter.grad?.ToFloats() ?? [])];
-        }
 
-        var (onCpu, onGpu) = (Results(DeviceChoice.Cpu), Results(DeviceChoice.Cuda));
+        var steps = DeviceCheck.Run(name, Backend.Select(DeviceChoice.Cuda, Precision.Fp32));
 
-        onGpu[0].Should().BeApproximately(onCpu[0], 0.01f * onCpu[0]);
-        Samples.Correlation(onGpu[1..], onCpu[1..]).Should().BeGreaterThan(0.999);
+        steps.Should().OnlyContain(step => step.Problem == null);
     }
 
     [SkippableFact]
@@ -149,7 +135,7 @@ public class DeviceTests : ToolTest
     private static Corpus CorpusFor(Recipe recipe) =>
         TargetPlan.Complete(new([recipe.Apply(Samples.Simulate(0, "Fp1 Fp2 F3 F4 C3 Cz C4 P3 P4 O1"))]));
 
-    private static TrainingBatch BatchOf(Objective objective, Corpus corpus, Backend backend, bool masked = true)
+    private static TrainingBatch BatchOf(Objective objective, Corpus corpus, Backend backend, bool masked)
     {
         var batch = new BatchLoader(corpus.Windows(2), new() { BatchSize = 3, ReadCleaned = objective.NeedsCleanedSignal })
             .Read()
@@ -163,7 +149,7 @@ public class DeviceTests : ToolTest
         MetaKernels.Register();
         objective.to(META).train();
         using var optimiser = new FlatAdamW(objective, new());
-        foreach (bool masked in new[] { false, true })
+        void Step(bool masked)
         {
             var loss = stack(objective.Losses(BatchOf(objective, corpus, Meta, masked)).Values).sum();
             loss.backward();
@@ -172,6 +158,7 @@ public class DeviceTests : ToolTest
             (loss.device_type, gradient.device_type).Should().Be((DeviceType.META, DeviceType.META));
         }
 
+        CompiledOperators.During(() => Array.ForEach([false, true], Step)).Should().BeEmpty("CUDA compiles these at run time");
         MetaKernels.Faults.Should().BeEmpty();
     }
 }

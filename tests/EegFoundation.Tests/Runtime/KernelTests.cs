@@ -10,6 +10,32 @@ namespace EegFoundation.Tests.Runtime;
 public class KernelTests : TorchTest
 {
     [Theory]
+    [InlineData(new long[] { 3, 4 }, new long[] { 4, 5 })]
+    [InlineData(new long[] { 2, 6, 3, 4 }, new long[] { 4, 5 })]
+    [InlineData(new long[] { 3, 4 }, new long[] { 2, 4, 5 })]
+    [InlineData(new long[] { 2, 1, 3, 4 }, new long[] { 6, 4, 5 })]
+    [InlineData(new long[] { 6, 3, 4 }, new long[] { 2, 1, 4, 1 })]
+    public void Our_matrix_product_broadcasts_and_differentiates_as_matmul_does(long[] leftShape, long[] rightShape)
+    {
+        using var scope = NewDisposeScope();
+        var (left, right) = (randn(leftShape).requires_grad_(), randn(rightShape).requires_grad_());
+        Tensor[] Results(Tensor product) => [product, .. autograd.grad([product.Squared().sum()], [left, right])];
+
+        Results(left.MatrixTimes(right)).Zip(Results(left.matmul(right)), Difference).Should().OnlyContain(error => error < 1e-4);
+    }
+
+    [Fact]
+    public void A_product_too_large_for_the_memory_is_an_exception()
+    {
+        using var scope = NewDisposeScope();
+        var column = ones(1).expand(1, 1L << 29, 1);
+
+        var error = FluentActions.Invoking(() => column.MatrixTimes(column.transpose(1, 2))).Should().Throw<Exception>().Which;
+
+        DeviceFailure.Explain(error).Should().StartWith("The machine ran out of memory");
+    }
+
+    [Theory]
     [InlineData(200, 600)]
     [InlineData(12, 200)]
     [InlineData(101, 1)]

@@ -106,6 +106,6 @@ internal static class MetaKernels
         Marshal.WriteIntPtr(slot, change(given).DetachFromDisposeScope().DecoupleFromNativeHandle());
     }
 
-    private static T Export<T>(string name) =>
+    public static T Export<T>(string name) =>
         Marshal.GetDelegateForFunctionPointer<T>(NativeLibrary.GetExport(Library.Value, name));
 }

@@ -17,6 +17,12 @@ internal sealed class ToyObjective : Objective
     /// <summary>The calls, from 1, whose loss is NaN.</summary>
     public Func<int, bool> Diverges { get; init; } = _ => false;
 
+    /// <summary>Multiplies the loss of a call.</summary>
+    public Func<int, double> Scale { get; init; } = _ => 1;
+
+    /// <summary>The memory that a batch takes.</summary>
+    public Func<TrainingBatch, long> Bytes { get; init; } = _ => 0;
+
     public List<bool> Applied { get; } = [];
 
     public static Tensor Loss(nn.Module line, Tensor samples) =>
@@ -26,11 +32,15 @@ internal sealed class ToyObjective : Objective
             .Squared()
             .mean();
 
-    public override IReadOnlyDictionary<string, Tensor> Losses(TrainingBatch batch) =>
-        new Dictionary<string, Tensor>
+    public override IReadOnlyDictionary<string, Tensor> Losses(TrainingBatch batch)
+    {
+        using var room = empty([Bytes(batch)], ScalarType.Byte);
+        int call = Applied.Count + 1;
+        return new Dictionary<string, Tensor>
         {
-            ["fit"] = Loss(this, batch.Eeg.Samples).Times(Diverges(Applied.Count + 1) ? double.NaN : 1),
+            ["fit"] = Loss(this, batch.Eeg.Samples).Times(Diverges(call) ? double.NaN : Scale(call)),
         };
+    }
 
     public override int CountTokens(int channels, int samples) => 1;
 
