@@ -25,13 +25,15 @@ internal sealed class ImportCommand : ToolCommand
 
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
-        using var model = ModelImporter.Import(Flags.Paths(parsed.GetRequiredValue(_files)), parsed.GetValue(_heads));
+        var imported = ModelImporter.ImportWithWarnings(Flags.Paths(parsed.GetRequiredValue(_files)), parsed.GetValue(_heads));
+        using var model = imported.Model;
         model.Save(parsed.GetRequiredValue(_out), parsed.GetValue(_overwrite));
         ModelDisplay.ShowSaved(terminal, model, parsed.GetRequiredValue(_out));
         terminal.Note(
             $"It is {model.Encoder.Options.Family}, with the recipe {model.Recipe}. Prepare data for it with --recipe {model.Recipe.Name}."
         );
         terminal.Warn([
+            .. imported.Warnings,
             "The checkpoint does not know whose recordings the release was trained on. Check that your test data are not among them.",
         ]);
         return 0;

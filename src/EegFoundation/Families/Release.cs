@@ -6,6 +6,8 @@ namespace EegFoundation.Families;
 /// <summary>One family's released weights: how to recognise them, read their sizes and give them our names.</summary>
 internal abstract class Release
 {
+    private const string TaskHead = @"(head|final_layer|classifier)\..+";
+
     /// <summary>The architecture of the released file.</summary>
     public abstract EncoderOptions Released { get; }
 
@@ -21,11 +23,27 @@ internal abstract class Release
     /// <summary>From a pattern of their keys to ours, or to null for a tensor that our encoder does not need. The first match holds.</summary>
     protected abstract (string Pattern, string? Ours)[] Names { get; }
 
-    /// <summary>The encoder's tensors without their prefix; null if they are of another family.</summary>
-    public virtual Dictionary<string, Tensor>? Select(Dictionary<string, Tensor> stored) =>
-        Prefixes.FirstOrDefault(prefix => stored.ContainsKey(prefix + Landmark)) is { } found
-            ? Checkpoints.Weights.Under(stored, found)
+    /// <summary>
+    /// From parts of the keys in other programs' copies, such as braindecode's, to the authors'. All apply in turn.
+    /// </summary>
+    protected virtual (string Pattern, string Authors)[] Aliases => [];
+
+    /// <summary>
+    /// The encoder's tensors under the authors' keys, without their prefix; null if they are of another family.
+    /// </summary>
+    public virtual Dictionary<string, Tensor>? Select(Dictionary<string, Tensor> stored)
+    {
+        var renamed = AsAuthors(stored);
+        return Prefixes.FirstOrDefault(prefix => renamed.ContainsKey(prefix + Landmark)) is { } found
+            ? Checkpoints.Weights.Under(renamed, found)
             : null;
+    }
+
+    /// <summary>How the imported model differs from the one that a file was saved from.</summary>
+    public virtual IEnumerable<string> Caveats(IEnumerable<string> storedKeys) =>
+        storedKeys.Any(key => Regex.IsMatch(key, $@"^(model\.|state_dict\.)?{TaskHead}$"))
+            ? ["Its task head is left out, as the file does not tell the task. Fine-tune the encoder here."]
+            : [];
 
     /// <summary>The architecture that the shapes tell. What they do not tell is as in the release.</summary>
     public abstract EncoderOptions SizesOf(ReleasedTensors tensors, int? heads);
@@ -37,7 +55,7 @@ internal abstract class Release
     public Dictionary<string, Tensor> Translate(ReleasedTensors tensors)
     {
         var translated = new Dictionary<string, Tensor>();
-        foreach (var (key, tensor) in Rearrange(tensors))
+        foreach (var (key, tensor) in Rearrange(tensors).Where(pair => !Regex.IsMatch(pair.Key, $"^{TaskHead}$")))
         {
             var (pattern, ours) = Names.FirstOrDefault(
                 name => Regex.IsMatch(key, $"^{name.Pattern}$"),
@@ -49,6 +67,13 @@ internal abstract class Release
 
         return translated;
     }
+
+    /// <summary>Keys that would become one stay as they are, so that neither is lost unnoticed.</summary>
+    protected Dictionary<string, Tensor> AsAuthors(Dictionary<string, Tensor> stored) =>
+        stored
+            .GroupBy(pair => Aliases.Aggregate(pair.Key, (key, alias) => Regex.Replace(key, alias.Pattern, alias.Authors)))
+            .SelectMany(alike => alike.Count() == 1 ? [new(alike.Key, alike.First().Value)] : alike.ToArray())
+            .ToDictionary();
 
     /// <summary>Joins, splits and reshapes the tensors that our layers hold in another form.</summary>
     protected virtual Dictionary<string, Tensor> Rearrange(ReleasedTensors tensors) => tensors.All;

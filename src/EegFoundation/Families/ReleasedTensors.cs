@@ -19,8 +19,10 @@ internal sealed class ReleasedTensors(Dictionary<string, Tensor> tensors, string
     public void RequireAll(string remedy, params string[] keys)
     {
         if (keys.FirstOrDefault(key => !tensors.ContainsKey(key)) is { } missing)
-            throw new EegDataException($"{source} has no {missing}. {remedy}");
+            throw Refusal($"has no {missing}. {remedy}");
     }
+
+    public EegDataException Refusal(string reason) => new($"{source} {reason}");
 
     public int[] Shape(string key, int axes) => [.. Get(key, axes).shape.Select(size => checked((int)size))];
 

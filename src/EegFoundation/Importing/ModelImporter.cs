@@ -18,13 +18,21 @@ public static class ModelImporter
     /// <param name="paths">One file, or BENDR's two.</param>
     /// <param name="heads">The attention heads, which shapes do not tell. Only a model of another size than the release needs them.</param>
     /// <exception cref="EegDataException">A file is damaged or of no known family, or a tensor is missing, surplus, misshapen or not finite.</exception>
-    public static EegModel Import(IReadOnlyList<string> paths, int? heads = null)
+    public static EegModel Import(IReadOnlyList<string> paths, int? heads = null) => ImportWithWarnings(paths, heads).Model;
+
+    /// <summary>
+    /// As <see cref="Import"/>, and tells how the model differs from the one that was saved, such as by a task head.
+    /// </summary>
+    public static (EegModel Model, IReadOnlyList<string> Warnings) ImportWithWarnings(
+        IReadOnlyList<string> paths,
+        int? heads = null
+    )
     {
         Check.That(paths.Count is 1 or 2, "1, or 2 for BENDR", paths.Count, "The number of files");
         Check.Positive(heads);
         using var scope = NewDisposeScope();
         string source = string.Join(" with ", paths);
-        var (release, selected) = Recognise(paths);
+        var (release, selected, warnings) = Recognise(paths);
         var tensors = new ReleasedTensors(selected, source);
         try
         {
@@ -47,7 +55,7 @@ public static class ModelImporter
                 source,
                 "does not hold the whole encoder that its sizes describe. Give the released file, whole."
             );
-            return new(encoder, encoder.Options.Recipe, new(), release.WindowSeconds);
+            return (new(encoder, encoder.Options.Recipe, new(), release.WindowSeconds), warnings);
         }
         catch (Exception error) when (error is ArgumentException or ExternalException or OverflowException)
         {
@@ -58,7 +66,7 @@ public static class ModelImporter
         }
     }
 
-    private static (Release Release, Dictionary<string, Tensor> Tensors) Recognise(IReadOnlyList<string> paths)
+    private static (Release Release, Dictionary<string, Tensor> Tensors, string[] Warnings) Recognise(IReadOnlyList<string> paths)
     {
         var files = paths
             .Select(path =>
@@ -69,7 +77,7 @@ public static class ModelImporter
                         .Releases.Select(release => (Release: release, Tensors: release.Select(stored)))
                         .FirstOrDefault(found => found.Tensors is not null)
                         is ({ } release, { } tensors)
-                    ? (Release: release, Tensors: tensors)
+                    ? (Release: release, Tensors: tensors, Warnings: release.Caveats(stored.Keys).ToArray())
                     : throw new EegDataException(
                         $"{path} holds no encoder of {string.Join(", ", Families)}; its tensors are {(stored.Count == 0 ? "none" : Wording.Some(stored.Keys, 4))}. docs/backbones.md names the files."
                     );
@@ -77,7 +85,11 @@ public static class ModelImporter
             .ToArray();
         return files is [var only] ? only
             : files.All(file => file.Release is BendrRelease) && !files[0].Tensors.Keys.Intersect(files[1].Tensors.Keys).Any()
-                ? (files[0].Release, files.SelectMany(file => file.Tensors).ToDictionary())
+                ? (
+                    files[0].Release,
+                    files.SelectMany(file => file.Tensors).ToDictionary(),
+                    [.. files.SelectMany(file => file.Warnings)]
+                )
             : throw new EegDataException(
                 $"{paths[0]} and {paths[1]} are not BENDR's encoder and contextualizer. Import one file at a time."
             );

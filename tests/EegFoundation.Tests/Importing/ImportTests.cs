@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using EegFoundation.Checkpoints;
 using EegFoundation.Encoders;
 using EegFoundation.Importing;
@@ -61,6 +62,92 @@ public class ImportTests : ToolTest
             .Be(family == "labram", "EEGPT never trained that row");
     }
 
+    [SkippableTheory]
+    [InlineData("labram", "")]
+    [InlineData("biot", "")]
+    [InlineData("cbramod", "")]
+    [InlineData("bendr", "")]
+    [InlineData("bendr", "_state_dict")]
+    public void Braindecodes_layout_gives_the_same_encoder_and_says_what_is_left_out(string family, string container)
+    {
+        using var scope = NewDisposeScope();
+        var parity = new ParityCase(family);
+        var weights = WeightFile
+            .Read(parity.WeightsFile)
+            .Where(pair => !Regex.IsMatch(pair.Key, "mask_token|mask_replacement|lm_head"))
+            .ToDictionary(
+                pair => Regex.Replace(InBraindecode(family, pair.Key), @"^(encoder|contextualizer)\.", $"$1{container}."),
+                pair =>
+                    pair.Key.EndsWith("input_conditioning.4.weight", StringComparison.Ordinal)
+                        ? pair.Value.squeeze(2)
+                        : pair.Value
+            );
+        weights[family == "bendr" ? "final_layer.parametrizations.weight.original0" : "final_layer.1.weight"] = ones(2, 3);
+
+        var (_, warnings) = Succeed(
+            "import",
+            Save("model.safetensors", weights),
+            "--heads",
+            $"{parity["heads"]}",
+            "--out",
+            Folder["out"]
+        );
+
+        using var imported = EegModel.Load(Folder["out"]);
+        var (original, none) = ModelImporter.ImportWithWarnings([parity.WeightsFile], parity["heads"]);
+        using (original)
+            WeightsOf(imported.Encoder).AsSpan().SequenceEqual(WeightsOf(original.Encoder)).Should().BeTrue();
+        none.Should().BeEmpty();
+        warnings.Should().Contain("task head is left out");
+        warnings.Contains("skips the layer norm").Should().Be(family == "bendr");
+    }
+
+    [SkippableFact]
+    public void A_LaBraM_that_its_authors_code_fine_tuned_pools_through_its_trained_norm()
+    {
+        using var scope = NewDisposeScope();
+        var parity = new ParityCase("labram");
+        Outside.Python(
+            "-c",
+            """
+            import argparse, sys, torch
+            saved = torch.load(sys.argv[1])["model"]
+            model = {key[8:]: value for key, value in saved.items() if key.startswith("student.")}
+            model = {key: value for key, value in model.items() if not key.startswith(("norm.", "mask_token", "lm_head"))}
+            model["fc_norm.weight"], model["fc_norm.bias"] = torch.full([200], 2.0), torch.full([200], 0.5)
+            model["head.weight"], model["head.bias"] = torch.ones(1, 200), torch.ones(1)
+            ema = {key: value * 0 for key, value in model.items()}
+            optimizer = {"state": {0: {"exp_avg": torch.ones(3)}}, "param_groups": [{"params": [0]}]}
+            whole = dict(model=model, optimizer=optimizer, epoch="best", args=argparse.Namespace(), model_ema=ema)
+            torch.save(whole, sys.argv[2])
+            """,
+            Path.Combine(parity.Folder, "checkpoint.pt"),
+            Folder["checkpoint-best.pth"]
+        );
+
+        using var tuned = ModelImporter.Import([Folder["checkpoint-best.pth"]], parity["heads"]);
+
+        // Upstream's pooled vector for these weights was computed with a new norm, of gain 1 and bias 0.
+        var output = tuned.Encoder.call(new(parity.Tensors["input"].flatten(2), BackboneParityTests.Named(parity)));
+        parity.Expect("pooled", output.Pooled.Plus(-0.5).Times(0.5));
+        output.Tokens.mean().item<float>().Should().BeApproximately(0.5f, 1e-4f, "the tokens pass through that norm too");
+    }
+
+    [SkippableFact]
+    public void A_LaBraM_table_of_unnamed_channels_and_a_tensor_under_two_names_are_refused()
+    {
+        using var scope = NewDisposeScope();
+        var parity = new ParityCase("labram");
+        var weights = WeightFile.Read(parity.WeightsFile);
+
+        Refusal([Save("w", new(weights) { ["pos_embed"] = zeros(1, 65, 200) })], parity["heads"])
+            .Should()
+            .Contain("64 channels that it does not name");
+        Refusal([Save("w", new(weights) { ["temporal_embedding"] = zeros(1, 16, 200) })], parity["heads"])
+            .Should()
+            .Contain("surplus: temporal_embedding");
+    }
+
     [SkippableFact]
     public void BENDR_needs_both_of_its_files_in_any_order()
     {
@@ -121,6 +208,22 @@ public class ImportTests : ToolTest
             .Contain("not finite in transformer.norm.bias");
         Refusal([new ParityCase("labram-tokenizer").WeightsFile], heads: null).Should().Contain("holds no encoder of");
     }
+
+    /// <summary>The attribute names of braindecode's Labram, BIOT and BENDR. Its CBraMod has the authors'.</summary>
+    private static string InBraindecode(string family, string key) =>
+        family switch
+        {
+            "labram" => key.Replace("patch_embed.", "patch_embed.temporal_conv.")
+                .Replace("pos_embed", "position_embedding")
+                .Replace("time_embed", "temporal_embedding")
+                .Replace("mlp.fc1", "mlp.0")
+                .Replace("mlp.fc2", "mlp.2"),
+            "biot" => $"encoder.{key}",
+            "bendr" => key.Replace("weight_g", "parametrizations.weight.original0")
+                .Replace("weight_v", "parametrizations.weight.original1")
+                .Replace("input_conditioning.4", "input_conditioning.3"),
+            _ => key,
+        };
 
     private static string Refusal(string[] paths, int? heads) =>
         FluentActions.Invoking(() => ModelImporter.Import(paths, heads)).Should().Throw<EegDataException>().Which.Message;

@@ -235,7 +235,7 @@ public class BackboneParityTests : TorchTest
         tensors.Select(pair => $"{pair.Key} {string.Join('x', pair.Value.shape)}").Order();
 
     /// <summary>The upstream names as they are, since the dictionary would turn T3 into T7, which has another row.</summary>
-    private static Montage Named(ParityCase parity) =>
+    internal static Montage Named(ParityCase parity) =>
         new(parity.Config.As<string[]>("channel_names").Select(name => new MontageChannel(new(name, default))));
 
     private static EegEncoder Load(ParityCase parity, EncoderOptions options)

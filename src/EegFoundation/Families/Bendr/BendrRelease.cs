@@ -1,10 +1,9 @@
-using System.Text.RegularExpressions;
 using EegFoundation.Encoders;
 using EegFoundation.Encoders.Bendr;
 
 namespace EegFoundation.Families;
 
-/// <summary>BENDR's encoder.pt and contextualizer.pt together, or one file that holds both under those prefixes.</summary>
+/// <summary>BENDR's encoder.pt and contextualizer.pt together, or one file that holds both, as braindecode's does.</summary>
 internal sealed class BendrRelease : Release
 {
     private const string Layer = @"transformer_layers\.(\d+)\.";
@@ -34,13 +33,26 @@ internal sealed class BendrRelease : Release
             (@"output_layer\.(\w+)", "context.output.$1"),
         ];
 
-    public override Dictionary<string, Tensor>? Select(Dictionary<string, Tensor> stored)
-    {
-        var plain = stored
-            .DistinctBy(pair => WithoutPrefix(pair.Key))
-            .ToDictionary(pair => WithoutPrefix(pair.Key), pair => pair.Value);
-        return plain.ContainsKey(FirstKernel) || plain.ContainsKey(PositionKernel) ? plain : null;
-    }
+    protected override (string, string)[] Aliases =>
+        [
+            (@"^(contextualizer(_state_dict)?\.|encoder(_state_dict)?\.(?=encoder\.))", ""),
+            (@"\.parametrizations\.weight\.original0$", ".weight_g"),
+            (@"\.parametrizations\.weight\.original1$", ".weight_v"),
+            (@"^input_conditioning\.3\.", "input_conditioning.4."),
+        ];
+
+    public override Dictionary<string, Tensor>? Select(Dictionary<string, Tensor> stored) =>
+        AsAuthors(stored) is var plain && (plain.ContainsKey(FirstKernel) || plain.ContainsKey(PositionKernel)) ? plain : null;
+
+    public override IEnumerable<string> Caveats(IEnumerable<string> storedKeys) =>
+        storedKeys.Any(key => key.Contains("input_conditioning.3.", StringComparison.Ordinal))
+            ?
+            [
+                .. base.Caveats(storedKeys),
+                "It runs as its authors' BENDR, which skips the layer norm that braindecode applies after the transformer. "
+                    + "That suits the released weights, but not ones that were trained further in braindecode.",
+            ]
+            : base.Caveats(storedKeys);
 
     public override EncoderOptions SizesOf(ReleasedTensors tensors, int? heads)
     {
@@ -70,6 +82,4 @@ internal sealed class BendrRelease : Release
 
     protected override Dictionary<string, Tensor> Rearrange(ReleasedTensors tensors) =>
         tensors.With(@"(input_conditioning\.4|output_layer)\.weight", kernel => kernel.dim() == 3 ? kernel.flatten(1) : kernel);
-
-    private static string WithoutPrefix(string key) => Regex.Replace(key, @"^(contextualizer\.|encoder\.(?=encoder\.))", "");
 }

@@ -3,7 +3,7 @@ using EegFoundation.Encoders.Biot;
 
 namespace EegFoundation.Families;
 
-/// <summary>BIOT's three files, of 16 or 18 rows.</summary>
+/// <summary>BIOT's three files, of 16 or 18 rows, and braindecode's copies of them.</summary>
 internal sealed class BiotRelease : Release
 {
     private const string Layer = @"transformer\.layers\.layers\.(\d+)\.";
@@ -14,7 +14,7 @@ internal sealed class BiotRelease : Release
 
     protected override string Landmark => "channel_tokens.weight";
 
-    protected override string[] Prefixes => ["", "biot.", "state_dict."];
+    protected override string[] Prefixes => ["", "biot.", "encoder.", "state_dict."];
 
     protected override (string, string?)[] Names =>
         [

@@ -4,7 +4,10 @@ using EegFoundation.Runtime;
 
 namespace EegFoundation.Families;
 
-/// <summary>labram-base.pth. Which of its rows were trained is not stated, so all count as trained.</summary>
+/// <summary>
+/// labram-base.pth, braindecode's copy of it, or what the authors' fine-tuning saves. Which of its rows were trained is not
+/// stated, so all count as trained.
+/// </summary>
 internal sealed class LabramRelease : Release
 {
     public override EncoderOptions Released => LabramOptions.Base;
@@ -13,7 +16,16 @@ internal sealed class LabramRelease : Release
 
     protected override string Landmark => "patch_embed.conv1.weight";
 
-    protected override string[] Prefixes => ["model.student.", "student.", ""];
+    protected override string[] Prefixes => ["model.student.", "student.", "model.", ""];
+
+    protected override (string, string)[] Aliases =>
+        [
+            (@"^patch_embed\.temporal_conv\.", "patch_embed."),
+            ("^position_embedding$", "pos_embed"),
+            ("^temporal_embedding$", "time_embed"),
+            (@"\.mlp\.0\.", ".mlp.fc1."),
+            (@"\.mlp\.2\.", ".mlp.fc2."),
+        ];
 
     protected override (string, string?)[] Names =>
         [
@@ -34,6 +46,14 @@ internal sealed class LabramRelease : Release
 
     public override EncoderOptions SizesOf(ReleasedTensors tensors, int? heads)
     {
+        if (tensors.Shape("pos_embed", 3)[1] - 1 is var rows && rows != LabramOptions.Base.Channels.Count)
+        {
+            throw tensors.Refusal(
+                $"has a table of {rows} channels that it does not name. "
+                    + $"Give weights with the release's {LabramOptions.Base.Channels.Count}."
+            );
+        }
+
         int width = tensors.Shape("cls_token", 3)[2],
             filters = tensors.Shape(Landmark, 4)[0];
         return LabramOptions.Base with
@@ -63,6 +83,14 @@ internal sealed class LabramRelease : Release
         var rearranged = tensors.With(@"patch_embed\.conv\d\.weight", kernel => kernel.dim() == 4 ? kernel.flatten(2) : kernel);
         rearranged["pos_embed"] = positions.narrow(1, 1, positions.shape[1] - 1);
         rearranged["cls_token"] = classToken.Plus(positions.narrow(1, 0, 1));
+
+        // A fine-tuned model has no last norm, and passes its patch tokens through the pooling norm instead.
+        if (!rearranged.ContainsKey("norm.weight") && rearranged.ContainsKey("fc_norm.weight"))
+        {
+            rearranged["norm.weight"] = tensors.Get("fc_norm.weight", 1);
+            rearranged.TryAdd("norm.bias", tensors.Get("fc_norm.bias", 1));
+        }
+
         rearranged.TryAdd("fc_norm.weight", ones(positions.shape[2]));
         rearranged.TryAdd("fc_norm.bias", zeros(positions.shape[2]));
         foreach (
