@@ -109,7 +109,7 @@ internal static class Program
         (command.Ranks, _hasOtherRanks) = (world, world.Count > 1);
         if (world is { Count: > 1, Rank: 0 })
             terminal.Note($"Running on {world.Count} ranks");
-        if (world.Rank == 0 && Launcher.WarnOfCores(Environment.GetEnvironmentVariable, world.Cores) is { } fewCores)
+        if (world.Rank == 0 && Launcher.WarnOfCores(Environment.GetEnvironmentVariable, world.Cores, world.Count) is { } fewCores)
             terminal.Warn([fewCores]);
         var reports = world.Rank == 0 ? terminal : new(TextWriter.Null, TextWriter.Null);
         int? finished = null;

@@ -25,7 +25,7 @@ internal sealed record Launcher(int Ranks, string[] Libraries)
     /// <param name="atTerminal">Whether the process has a terminal for its input or its errors.</param>
     public static Launcher? Find(Func<string, string?> environment, bool atTerminal = false)
     {
-        int? Number(string name) => int.TryParse(environment(name), CultureInfo.InvariantCulture, out int value) ? value : null;
+        int? Number(string name) => NumberIn(environment, name);
 
         // The shell of "srun --pty" is one of the step's tasks, but the others will never run what is typed into it.
         bool typed = atTerminal && environment("SLURM_PTY_PORT") is not null;
@@ -45,9 +45,11 @@ internal sealed record Launcher(int Ranks, string[] Libraries)
         };
     }
 
-    /// <summary>Null unless the job was given more processors for each task than a rank may use.</summary>
-    public static string? WarnOfCores(Func<string, string?> environment, int cores) =>
-        int.TryParse(environment("SLURM_CPUS_PER_TASK"), CultureInfo.InvariantCulture, out int asked) && cores < asked
+    /// <summary>Null unless the ranks leave processors unused that Slurm's job has for its tasks.</summary>
+    public static string? WarnOfCores(Func<string, string?> environment, int cores, int ranks) =>
+        NumberIn(environment, "SLURM_CPUS_PER_TASK") is { } asked
+        && cores < asked
+        && cores * ranks < asked * (NumberIn(environment, "SLURM_NTASKS") ?? 1)
             ? $"The job has {asked} CPUs for each task, but this one may use {cores}. Give srun --cpus-per-task={asked}, "
                 + "which Slurm 22.05 and 23.02 do not pass on from sbatch, or give mpirun --bind-to none."
             : null;
@@ -64,6 +66,9 @@ internal sealed record Launcher(int Ranks, string[] Libraries)
             ? Unjoined($"{library} sees {size}")
             : $"The launcher started {Ranks} ranks, but {library} sees {size}: they belong to different MPIs. "
                 + $"Set {LibraryVariable} to the launcher's own library.";
+
+    private static int? NumberIn(Func<string, string?> environment, string name) =>
+        int.TryParse(environment(name), CultureInfo.InvariantCulture, out int value) ? value : null;
 
     private string Unjoined(string cause) =>
         $"srun started {Ranks} tasks without an MPI plugin, and {cause}. Load the cluster's MPI module and use srun --mpi=pmix "

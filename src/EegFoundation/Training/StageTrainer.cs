@@ -1,4 +1,5 @@
 using EegFoundation.Checkpoints;
+using EegFoundation.Heads;
 using EegFoundation.Layers;
 using EegFoundation.Objectives;
 using EegFoundation.Runtime;
@@ -79,7 +80,9 @@ internal sealed class StageTrainer(TrainingStage stage, TrainingOptions options,
         using var scope = NewDisposeScope();
         using var noGradient = no_grad();
         _objective.eval();
-        return _ranks.Exchange(stage.Validate!(backend))[0];
+
+        // Fine-tuning's validation makes the same calls on every rank, which a user's own need not.
+        return _ranks.Exchange(stage.Validate!(_objective is SupervisedObjective ? backend.SharedBy(_ranks) : backend))[0];
     }
 
     public void KeepAsBest() => Weights.Copy(_objective.state_dict(), _best, Name);

@@ -66,6 +66,7 @@ public class ImportTests : ToolTest
     [InlineData("labram", "")]
     [InlineData("biot", "")]
     [InlineData("cbramod", "")]
+    [InlineData("eegpt", "")]
     [InlineData("bendr", "")]
     [InlineData("bendr", "_state_dict")]
     public void Braindecodes_layout_gives_the_same_encoder_and_says_what_is_left_out(string family, string container)
@@ -209,7 +210,7 @@ public class ImportTests : ToolTest
         Refusal([new ParityCase("labram-tokenizer").WeightsFile], heads: null).Should().Contain("holds no encoder of");
     }
 
-    /// <summary>The attribute names of braindecode's Labram, BIOT and BENDR. Its CBraMod has the authors'.</summary>
+    /// <summary>The attribute names of braindecode's Labram, EEGPT, BIOT and BENDR. Its CBraMod has the authors'.</summary>
     private static string InBraindecode(string family, string key) =>
         family switch
         {
@@ -218,6 +219,7 @@ public class ImportTests : ToolTest
                 .Replace("time_embed", "temporal_embedding")
                 .Replace("mlp.fc1", "mlp.0")
                 .Replace("mlp.fc2", "mlp.2"),
+            "eegpt" => $"target_encoder.{key}",
             "biot" => $"encoder.{key}",
             "bendr" => key.Replace("weight_g", "parametrizations.weight.original0")
                 .Replace("weight_v", "parametrizations.weight.original1")

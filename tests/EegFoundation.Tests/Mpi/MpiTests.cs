@@ -101,6 +101,15 @@ public class MpiTests : ToolTest
     }
 
     [SkippableFact]
+    public void Ranks_divide_their_cores_and_their_validation()
+    {
+        Succeeds(Outside.Mpi("mpich", 2, [Program, "work", Folder.Root], through: ["env", "DOTNET_PROCESSOR_COUNT=6"]));
+
+        File.ReadAllText(Folder["rank-0.txt"]).Should().MatchRegex("^[23] threads, 4 windows, True$");
+        File.ReadAllText(Folder["rank-1.txt"]).Should().MatchRegex("^[23] threads, 3 windows, True$");
+    }
+
+    [SkippableFact]
     public void Fine_tuning_on_two_ranks_validates_as_one_does_and_SIGTERM_to_either_saves_it()
     {
         Directory.CreateDirectory(Folder["raw"]);
@@ -180,11 +189,17 @@ public class MpiTests : ToolTest
     }
 
     [Theory]
-    [InlineData("8", 1, true)]
-    [InlineData("8", 8, false)]
-    [InlineData(null, 1, false)]
-    public void A_rank_with_fewer_cores_than_its_job_asked_for_is_warned(string? asked, int cores, bool warned) =>
-        (Launcher.WarnOfCores(_ => asked, cores)?.Contains("--cpus-per-task=8") ?? false).Should().Be(warned);
+    [InlineData("8", "4", 1, 4, true)]
+    [InlineData("8", "4", 8, 4, false)]
+    [InlineData("8", "4", 16, 1, false)]
+    [InlineData("8", "1", 2, 4, false)]
+    [InlineData(null, null, 1, 1, false)]
+    public void Cores_of_the_job_that_go_unused_are_warned_of(string? each, string? tasks, int cores, int ranks, bool warned)
+    {
+        string? warning = Launcher.WarnOfCores(name => name == "SLURM_NTASKS" ? tasks : each, cores, ranks);
+
+        (warning?.Contains("--cpus-per-task=8") ?? false).Should().Be(warned);
+    }
 
     [Fact]
     public void A_launcher_without_its_library_is_a_clear_error()

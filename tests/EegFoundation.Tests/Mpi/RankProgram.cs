@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using EegFoundation.Checkpoints;
 using EegFoundation.Evaluation;
+using EegFoundation.Heads;
 using EegFoundation.Mpi;
 using EegFoundation.Runtime;
 using EegFoundation.Signals;
@@ -133,7 +134,7 @@ internal static class RankProgram
     }
 
     /// <summary>
-    /// Writes the most threads that nested loops had at once, and how many of seven windows an inference computed here.
+    /// Writes the most threads that nested loops had at once, and how many of seven windows a validation computed here.
     /// </summary>
     private static void CountWork(ProcessGroup ranks, string folder)
     {
@@ -149,11 +150,21 @@ internal static class RankProgram
 
         using var model = EegModel.Create(TorchTest.Small);
         Window[] windows = [.. TorchTest.Simulated.Windows(2).Skip(9).Take(7)];
-        float[][] shared = Inference.Run(model.Encoder, model.Backend.SharedBy(ranks), windows, output =>
+        float[][] shared = [];
+        double Validate(Backend backend)
         {
-            computed += (int)output.Pooled.shape[0];
-            return output.Pooled;
-        });
+            shared = Inference.Run(model.Encoder, backend, windows, output =>
+            {
+                computed += (int)output.Pooled.shape[0];
+                return output.Pooled;
+            });
+            return 0;
+        }
+
+        var head = new RegressionHead(model.Encoder.Width);
+        static float[][] Targets(Objectives.TrainingBatch batch) => [.. batch.Indices.Select(_ => new[] { 1f })];
+        var tuning = new SupervisedObjective(model.Encoder, head, Targets, frozen: true, new(0, 0));
+        Trainer.Run([new(tuning) { Validate = Validate }], windows, TorchTest.QuickTuning with { Steps = 1, Ranks = ranks });
         double error = shared.Zip(model.Embed(windows), Samples.LargestDifference).Max();
         string counts = $"{seen.Max()} threads, {computed} windows, {error < 1e-5}";
         File.WriteAllText(Path.Combine(folder, $"rank-{ranks.Rank}.txt"), counts);
