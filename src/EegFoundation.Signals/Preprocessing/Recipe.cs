@@ -128,8 +128,11 @@ public sealed record Recipe
     /// <summary>EEGNet: average reference, 128 Hz, 1–40 Hz, in units of 20 µV.</summary>
     public static Recipe Eegnet { get; } = EegX with { Name = "eegnet", LowPassHz = 40, Targets = PretrainingTargets.None };
 
+    /// <summary>Our own model, foundation-small: 128 Hz, from 0.5 Hz up, in µV, with the recording's reference.</summary>
+    public static Recipe Foundation { get; } = new() { Name = "foundation", SamplingRateHz = 128, HighPassHz = 0.5 };
+
     /// <summary>The built-in recipes.</summary>
-    public static IReadOnlyList<Recipe> All { get; } = [Hear, EegX, Bendr, UniEeg, Eegpt, Labram, Cbramod, Biot, Eegnet];
+    public static IReadOnlyList<Recipe> All { get; } = [Hear, EegX, Bendr, UniEeg, Eegpt, Labram, Cbramod, Biot, Eegnet, Foundation];
 
     /// <summary>A name for people. Recipes that differ only in name and targets are compatible.</summary>
     public required string Name { get; init; }
