@@ -18,6 +18,7 @@ public static class ModelCatalog
         BiotFamily.Definition,
         CbramodFamily.Definition,
         EegnetFamily.Definition,
+        FoundationFamily.Definition,
     ];
 
     private static readonly ModelPreset[] Presets = [.. Families.SelectMany(family => family.Presets)];

@@ -16,7 +16,8 @@ namespace EegFoundation.Tests.Mpi;
 /// <summary>A user's own program under a launcher. It is this assembly's entry point, which spares another copy of libtorch.</summary>
 internal static class RankProgram
 {
-    public static readonly string[] Models = ["hear-tiny", "eeg-x", "bendr-cluster", "bendr-gnn-cluster", "unieeg", "eegpt"];
+    public static readonly string[] Models =
+        ["hear-tiny", "eeg-x", "bendr-cluster", "bendr-gnn-cluster", "unieeg", "eegpt", "foundation-small"];
 
     public static int Main(string[] args)
     {
