@@ -27,7 +27,8 @@ internal static class Leakage
                 ? [$"The test subjects {Wording.Some(inTraining, 5)} are also in the training data."]
                 : Array.Empty<string>(),
             .. from contender in contenders
-            let seen = tested.Intersect(contender.Pretrained?.SeenSubjects ?? []).ToArray()
+            where contender.Pretrained is not null
+            let seen = tested.Intersect(SeenPeople.Among(contender.Examples, contender.Pretrained!)).ToArray()
             where seen.Length > 0
             select $"The model {contender.Name} saw the test subjects {Wording.Some(seen, 5)} before this benchmark.",
         ];

@@ -15,6 +15,10 @@ internal sealed record Provenance
 
     public IReadOnlyList<string> PretrainingSubjects { get; init; } = [];
 
+    /// <summary>The SHA-256 of each raw file, for a published model, whose subjects are named with their data set.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<string>? PretrainingRecordings { get; init; }
+
     /// <summary>Those of the validation data too, since they chose the model.</summary>
     public IReadOnlyList<string> FineTuningSubjects { get; init; } = [];
 

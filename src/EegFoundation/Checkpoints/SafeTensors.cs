@@ -71,6 +71,12 @@ internal static class SafeTensors
         if (!File.Exists(path))
             throw new EegDataException($"{path} is missing. Copy the whole checkpoint folder again.");
         using var file = File.OpenRead(path);
+        return Read(file, path);
+    }
+
+    /// <summary>As the other form, from a stream that can seek. The path is for messages.</summary>
+    public static (Dictionary<string, Tensor> Tensors, Dictionary<string, string> Metadata) Read(Stream file, string path)
+    {
         try
         {
             var header = ReadHeader(file);

@@ -72,7 +72,7 @@ public sealed class EegModel : IDisposable
     /// <summary>Where inference runs: in float32, on the CPU or the training device, until <see cref="MoveTo"/> is called.</summary>
     public Backend Backend { get; private set; } = Backend.Select(DeviceChoice.Cpu, Precision.Fp32);
 
-    internal Provenance Provenance { get; }
+    internal Provenance Provenance { get; set; }
 
     /// <summary>A model with random weights.</summary>
     /// <param name="options">The architecture.</param>
@@ -243,10 +243,7 @@ public sealed class EegModel : IDisposable
                 examples.Count,
                 SegmentationMetrics.Score(examples, recording => Segment(recording, backend, quickly), Task)
             );
-        scores.SeenSubjects =
-        [
-            .. examples.SelectMany(e => new[] { e.Subject, e.Window.Recording.Subject }).Intersect(SeenSubjects),
-        ];
+        scores.SeenSubjects = SeenPeople.Among(examples, this);
         scores.SeenExamples = examples.Count(example => seenRecordings.Contains(example.Window.Recording.Identity));
         return scores;
     }
