@@ -25,22 +25,37 @@ internal sealed class ReadFlags
         "V, mV, uV or nV, or a list like C3=mV,C4=mV",
         ParseUnits
     );
-    private readonly Option<double?> _rate = Flags.Positive("--rate", "The sampling rate of a table or an array.", "HZ");
+    private readonly Option<double?> _rate = Flags.Positive("--rate", "The sampling rate. It wins over the file's own.", "HZ");
     private readonly Option<string[]> _names = Flags.Names("--channel-names", "Labels for the channels, in file order.");
     private readonly Option<string> _marker = new("--marker-column")
     {
-        Description = "The column of a table that holds its events.",
+        Description = "The column of a table, or of a BIDS events table, that names the events.",
         HelpName = "NAME",
     };
     private readonly Option<string> _stream = new("--stream")
     {
-        Description = "The XDF stream that is the recording.",
+        Description = "The XDF stream that is the recording, by name, source or number.",
         HelpName = "NAME",
     };
+    private readonly Option<MatVariables> _variables = Flags.Parsed(
+        "--variables",
+        "The variables of a .mat file that hold the samples, the rate, the labels and the trigger vector or trial labels.",
+        "data=X,rate=fs,labels=ch,events=y",
+        "a list like data=X,rate=fs,labels=ch,events=y, or some of it",
+        ParseVariables
+    );
+    private readonly Option<string> _trialLabels = new("--trial-labels")
+    {
+        Description =
+            "A .npy or text file with a label for each trial of an array. Default: y.npy beside X.npy, or NAME_labels.npy.",
+        HelpName = "FILE",
+    };
+    private readonly Option<bool> _keepBad = new("--keep-bad-spans") { Description = "Do not mask what a file marks as bad." };
 
     public Option<LengthUnit?> PositionUnit { get; } = Flags.PositionUnit();
 
-    public IEnumerable<Option> Options => [_units, _rate, _names, _marker, _stream, PositionUnit];
+    public IEnumerable<Option> Options =>
+        [_units, _rate, _names, _marker, _stream, _variables, _trialLabels, _keepBad, PositionUnit];
 
     public ReadOptions Reading(ParseResult parsed)
     {
@@ -53,8 +68,32 @@ internal sealed class ReadFlags
             Labels = parsed.Has(_names) ? parsed.GetValue(_names) : null,
             MarkerColumn = parsed.GetValue(_marker),
             Stream = parsed.GetValue(_stream),
+            Variables = parsed.Has(_variables) ? parsed.GetValue(_variables) : null,
+            TrialLabels = parsed.GetValue(_trialLabels),
+            KeepBadSpans = parsed.GetValue(_keepBad),
             PositionUnit = parsed.GetValue(PositionUnit),
         };
+    }
+
+    private static MatVariables? ParseVariables(string text)
+    {
+        var names = Flags
+            .List(text)
+            .Select(item => item.Split('=', 2, StringSplitOptions.TrimEntries))
+            .ToLookup(pair => pair.Length == 1 ? "data" : pair[0].ToLowerInvariant(), pair => pair[^1]);
+        bool valid =
+            names.Count > 0
+            && names.All(role => role.Key is "data" or "rate" or "labels" or "events" && role.ToArray() is [not ""]);
+        string? Name(string role) => names[role].FirstOrDefault();
+        return valid
+            ? new()
+            {
+                Data = Name("data"),
+                Rate = Name("rate"),
+                Labels = Name("labels"),
+                Events = Name("events"),
+            }
+            : null;
     }
 
     private static Dictionary<string, VoltageUnit>? ParseUnits(string text)

@@ -14,7 +14,10 @@ internal sealed class InspectCommand : ToolCommand
         Description = "A recording, a position file, a BIDS or other folder of recordings, shards or a checkpoint.",
     };
     private readonly Option<bool> _json = Flags.Json();
-    private readonly Option<bool> _verify = new("--verify") { Description = "Read all samples of shards, and check them for damage." };
+    private readonly Option<bool> _verify = new("--verify")
+    {
+        Description = "Read all samples of shards, and check them for damage.",
+    };
     private readonly ReadFlags _reading = new();
 
     public InspectCommand()
@@ -25,7 +28,9 @@ internal sealed class InspectCommand : ToolCommand
     {
         string path = Flags.Paths(parsed.GetRequiredValue(_path))[0];
         bool asJson = parsed.GetValue(_json),
-            isFolder = Directory.Exists(path);
+            isFolder =
+                Directory.Exists(path)
+                && !Path.TrimEndingDirectorySeparator(path).EndsWith(".mff", StringComparison.OrdinalIgnoreCase);
         var options = _reading.Reading(parsed);
         bool isCheckpoint = File.Exists(Path.Combine(path, "config.json")),
             isShards = isFolder ? Directory.EnumerateFiles(path, "*.hdf5").Any() : Path.GetExtension(path) == ".hdf5";
@@ -45,7 +50,10 @@ internal sealed class InspectCommand : ToolCommand
                 corpus.Verify(cancellation);
             CorpusDisplay.Show(terminal, corpus, asJson);
         }
-        else if (isFolder)
+        else if (
+            isFolder
+            || (path.EndsWith(".zip", StringComparison.OrdinalIgnoreCase) && RecordingFolder.Find(path, options).Count > 1)
+        )
         {
             return FolderDisplay.Show(terminal, path, options, asJson) ? 0 : 1;
         }
@@ -56,7 +64,7 @@ internal sealed class InspectCommand : ToolCommand
         }
         else
         {
-            RecordingDisplay.Show(terminal, Recording.Open(path, options), asJson);
+            RecordingDisplay.Show(terminal, Recording.Open(path, options), asJson, oneStream: options.Stream is not null);
         }
 
         return 0;

@@ -11,7 +11,7 @@ internal sealed class PrepareCommand : ToolCommand
 {
     private readonly Argument<string[]> _paths = new("PATH")
     {
-        Description = "Recordings, and folders to search for them.",
+        Description = "Recordings, and folders or .zip files to search for them.",
         Arity = ArgumentArity.OneOrMore,
     };
     private readonly Option<string> _out = new("--out")
@@ -55,18 +55,9 @@ internal sealed class PrepareCommand : ToolCommand
 
     public PrepareCommand()
         : base("prepare", "Preprocess recordings into per-layout shards.") =>
-        Declare([
-            _paths,
-            _out,
-            _recipe,
-            _notch,
-            _resampling,
-            _causal,
-            _dataset,
-            _subject,
-            .. _targets.Options,
-            .. _channels.Options,
-        ]);
+        Declare(
+            [_paths, _out, _recipe, _notch, _resampling, _causal, _dataset, _subject, .. _targets.Options, .. _channels.Options]
+        );
 
     public override bool SharesWork => true;
 
@@ -90,20 +81,20 @@ internal sealed class PrepareCommand : ToolCommand
             Ranks = Ranks,
         };
         string folder = parsed.GetRequiredValue(_out);
-        var display = new FileDisplay(terminal);
+        var display = new PrepareDisplay(terminal);
         var result = Corpus.Prepare(Flags.Paths(parsed.GetRequiredValue(_paths)), recipe, folder, options, display, cancellation);
-        if (display.Repeats > 0)
-        {
-            terminal.Note(
-                $"These warnings hold for further files {display.Repeats} times; eegfm inspect --json on the shards lists them all."
-            );
-        }
+        display.Finish(result, Ranks.Rank == 0 ? folder : null);
 
         int Count(FileStatus status) => result.Files.Count(file => file.Status == status);
         terminal.Result(
             $"Prepared {Count(FileStatus.Prepared)} files, skipped {Count(FileStatus.AlreadyPrepared)} already prepared"
                 + (Count(FileStatus.NoSignals) > 0 ? $" and {Count(FileStatus.NoSignals)} without signals" : "")
                 + $", {Count(FileStatus.Failed)} failed."
+                + (
+                    result.PassedOver.Count > 0
+                        ? $" {result.PassedOver.Count} more that look like recordings were passed over."
+                        : ""
+                )
         );
         if (Count(FileStatus.Failed) > 0)
             return 1;
@@ -111,9 +102,12 @@ internal sealed class PrepareCommand : ToolCommand
         terminal.Result($"{folder} holds {CorpusDisplay.Summary(result.Corpus)}.");
         if (result.Corpus.Recordings.Count(recording => recording.Subject == recording.Source) is > 0 and var unknown)
         {
-            terminal.Warn([
-                $"The subject of {unknown} recordings is not known, so each counts as a person of its own. If someone has several, use --subject-pattern.",
-            ]);
+            terminal.Warn(
+                [
+                    $"The subject of {unknown} recordings is not known, so each counts as a person of its own. "
+                        + "If someone has several, use --subject-pattern.",
+                ]
+            );
         }
 
         return 0;
@@ -128,39 +122,6 @@ internal sealed class PrepareCommand : ToolCommand
         catch (RegexParseException)
         {
             return null;
-        }
-    }
-
-    /// <summary>Tells what became of the channels once for each set of labels, and a warning twice, not for each of a thousand files.</summary>
-    private sealed class FileDisplay(Terminal terminal) : IProgress<FileOutcome>
-    {
-        private const int FilesWithFindings = 100;
-
-        private readonly HashSet<string> _told = [];
-        private readonly Dictionary<string, int> _warned = [];
-        private int _files;
-
-        public int Repeats { get; private set; }
-
-        public void Report(FileOutcome value)
-        {
-            if (value.Error is not null)
-                terminal.Fail(value.Error);
-            if (value.Channels is { } channels && _told.Add($"{channels.Montage.Id} {channels}"))
-                terminal.Note($"{value.Path} and files like it: layout {channels.Montage.Id}, {channels}");
-            if (value.Findings.Count > 0 && _files < FilesWithFindings)
-                terminal.Note($"{value.Path}: {string.Join(' ', value.Findings)}");
-            terminal.Warn(value.Warnings.Where(IsNews), value.Path);
-            if (++_files % 100 == 0 || terminal.IsInteractive)
-                terminal.Status($"{_files} files done");
-        }
-
-        private bool IsNews(string warning)
-        {
-            bool news = (_warned[warning] = _warned.GetValueOrDefault(warning) + 1) <= 2;
-            if (!news)
-                Repeats++;
-            return news;
         }
     }
 }

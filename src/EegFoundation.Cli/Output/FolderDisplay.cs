@@ -11,7 +11,8 @@ internal static class FolderDisplay
     /// <summary>Returns whether every recording could be opened.</summary>
     public static bool Show(Terminal terminal, string folder, ReadOptions options, bool asJson)
     {
-        var paths = RecordingFolder.Find(folder, options);
+        var (paths, passedOver) = RecordingFolder.Survey(folder, options);
+        PrepareDisplay.ShowPassedOver(terminal, passedOver);
         if (paths.Count == 0)
             throw new EegDataException($"{folder} holds no recordings, shards or checkpoint. Check the path.");
         var opened = paths.Select(path => TryOpen(terminal, path, options)).OfType<Recording>().ToArray();

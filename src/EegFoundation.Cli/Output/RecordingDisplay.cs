@@ -8,14 +8,22 @@ internal static class RecordingDisplay
     private const int FirstSamples = 5;
     private const int FirstEvents = 50;
 
-    public static void Show(Terminal terminal, Recording recording, bool asJson)
+    /// <summary>Of an XDF file it shows the channels of all streams, unless the user chose one.</summary>
+    public static void Show(Terminal terminal, Recording recording, bool asJson, bool oneStream)
     {
         terminal.Warn(recording.Warnings, recording.Source);
         var matches = ChannelDictionary.Default.Resolve(recording.Signals.Select(signal => signal.Label));
         var channels = recording.Signals.Zip(matches, SignalSummary.Of(recording)).ToArray();
+        int[] shown =
+        [
+            .. Enumerable
+                .Range(0, channels.Length)
+                .Where(c => !oneStream || recording.Signals[c] is not { Stream: not null, Unusable: not null }),
+        ];
+        channels = [.. shown.Select(c => channels[c])];
         if (asJson)
         {
-            terminal.Json(ToJson(recording, channels));
+            terminal.Json(ToJson(recording, channels, shown, oneStream));
             return;
         }
 
@@ -47,8 +55,14 @@ internal static class RecordingDisplay
                 }
             )
         );
-        foreach (var stream in recording.Streams)
-            terminal.Result($"Stream \"{stream.Name}\": {stream.Type}, {stream.ChannelCount} channels, {stream.SampleCount} samples");
+        foreach (var (index, stream) in recording.Streams.Index())
+        {
+            terminal.Result(
+                $"Stream {index + 1} \"{stream.Name}\"{(stream.SourceId.Length > 0 ? $" ({stream.SourceId})" : "")}: "
+                    + $"{stream.Type}, {stream.ChannelCount} channels, {stream.SampleCount} samples"
+            );
+        }
+
         if (recording.Positions is { } positions)
             terminal.Result($"{positions.Points.Count} positions {positions.Method}");
         foreach (var (name, events) in new[] { ("annotations", recording.Annotations), ("triggers", recording.Triggers) })
@@ -61,9 +75,17 @@ internal static class RecordingDisplay
             if (events.Count > 0)
                 terminal.Result($"{events.Count} {name}: {string.Join(", ", commonest)}");
         }
+
+        if (recording.Annotations.SelectMany(e => e.Columns.Keys).Distinct().ToArray() is [_, ..] columns)
+            terminal.Result($"--events can also name them as COLUMN:CELL, by the columns {string.Join(", ", columns)}");
     }
 
-    private static object ToJson(Recording recording, (Signal Signal, ChannelMatch Match, SignalSummary Summary)[] channels)
+    private static object ToJson(
+        Recording recording,
+        (Signal Signal, ChannelMatch Match, SignalSummary Summary)[] channels,
+        int[] places,
+        bool oneStream
+    )
     {
         double?[] First(int signal)
         {
@@ -83,6 +105,7 @@ internal static class RecordingDisplay
                         OnsetS = e.OnsetSeconds,
                         DurationS = e.DurationSeconds,
                         e.Text,
+                        e.Columns,
                     }),
             };
 
@@ -91,7 +114,13 @@ internal static class RecordingDisplay
             .Segments.Zip(recording.Segments.Skip(1))
             .Any(pair => pair.Second.OnsetSeconds > pair.First.OnsetSeconds + pair.First.DurationSeconds + 1e-6);
         var shared =
-            !hasStreams && recording.Signals.DistinctBy(signal => signal.SamplingRateHz).ToArray() is [var only] ? only : null;
+            (oneStream || !hasStreams)
+            && channels.Select(c => c.Signal).DistinctBy(signal => signal.SamplingRateHz).ToArray() is [var only]
+                ? only
+                : null;
+        double? triggerRate = channels
+            .FirstOrDefault(c => c.Signal.Kind == ChannelKind.Trigger || c.Match.Kind == ChannelKind.Trigger)
+            .Signal?.SamplingRateHz;
         return new
         {
             File = recording.Source,
@@ -116,6 +145,7 @@ internal static class RecordingDisplay
             Segments = hasGaps
                 ? recording.Segments.Select(s => new { OnsetS = s.OnsetSeconds, DurationS = s.DurationSeconds })
                 : null,
+            BreaksS = recording.Epochs is null ? recording.Segments.Skip(1).Select(segment => segment.OnsetSeconds) : null,
             Channels = channels.Select(
                 (c, index) =>
                     new
@@ -132,7 +162,7 @@ internal static class RecordingDisplay
                         c.Signal.SampleCount,
                         Mean = Terminal.Defined(c.Summary.Mean),
                         Std = Terminal.Defined(c.Summary.StandardDeviation),
-                        First = First(index),
+                        First = First(places[index]),
                     }
             ),
             Annotations = Events(recording.Annotations),
@@ -146,9 +176,7 @@ internal static class RecordingDisplay
                         .Select(trigger => new
                         {
                             OnsetS = trigger.OnsetSeconds,
-                            Sample = StoredSeconds(recording, trigger)
-                                * recording.Signals.FirstOrDefault(s => s.Unit == "code")?.SamplingRateHz
-                                is { } sample
+                            Sample = StoredSeconds(recording, trigger) * triggerRate is { } sample
                                 ? Math.Round(sample)
                                 : (double?)null,
                             Value = Arguments.Flags.Number(trigger.Text),
@@ -158,6 +186,7 @@ internal static class RecordingDisplay
                 ? recording.Streams.Select(stream => new
                 {
                     stream.Name,
+                    stream.SourceId,
                     stream.Type,
                     stream.ChannelCount,
                     stream.NominalRateHz,

@@ -98,8 +98,8 @@ public sealed class ChannelDictionary
     /// <returns>One match for each label, in order.</returns>
     public IReadOnlyList<ChannelMatch> Resolve(IEnumerable<string> labels, string? system = null)
     {
-        var parser = new LabelParser(IsElectrode);
-        var parsed = labels.Select(label => (Label: label, Parts: parser.Parse(label))).ToArray();
+        string[] all = [.. labels];
+        (string Label, ParsedLabel Parts)[] parsed = [.. all.Zip(new LabelParser(IsElectrode, Unalias).Parse(all))];
         var names = parsed.SelectMany(p => new[] { p.Parts.Electrode, p.Parts.Reference }).OfType<string>().Select(Unalias);
         var choice = system is null ? SystemChoice.Infer(names) : SystemChoice.Named(system);
         return [.. parsed.Select(p => Match(p.Label, p.Parts, choice))];

@@ -6,17 +6,22 @@ namespace EegFoundation.Signals.Channels;
 /// <param name="Position">The recorded position.</param>
 /// <param name="Unusable">Why it has no samples to use, whatever it is.</param>
 /// <param name="Unfit">Why it would not do as EEG.</param>
+/// <param name="IsLocalPair">Whether it is bipolar, with both electrodes around the labelled site.</param>
 internal sealed record ChannelFacts(
     string Label,
     ChannelKind? Kind = null,
     HeadPosition? Position = null,
     string? Unusable = null,
-    string? Unfit = null
+    string? Unfit = null,
+    bool IsLocalPair = false
 );
 
 /// <summary>Which of a recording's channels reach a model. By default: every EEG channel with a known position.</summary>
 public sealed record ChannelSelection
 {
+    // An ear-to-ear channel or the like may stand among channels of one reference.
+    private const double SharedReferenceShare = 0.8;
+
     /// <summary>Resolves the labels.</summary>
     public ChannelDictionary Dictionary { get; init; } = ChannelDictionary.Default;
 
@@ -45,8 +50,10 @@ public sealed record ChannelSelection
     internal ChannelReport Apply(IReadOnlyList<ChannelFacts> channels, string source)
     {
         // A channel that cannot be used, such as another stream's, has no say in the choice of the system.
-        var matches = Dictionary
-            .Resolve(channels.Select(c => c.Unusable is null ? c.Label : ""), System)
+        var resolved = Dictionary.Resolve(channels.Select(c => c.Unusable is null ? c.Label : ""), System);
+        string? common = SharedReference(resolved);
+        var matches = resolved
+            .Select(match => match.Reference?.Name == common ? match with { Reference = null } : match)
             .Zip(channels, (match, facts) => facts.Unusable is null ? Refine(match, facts) : new(facts.Label, ChannelKind.Other))
             .ToArray();
         var unknown = matches.Where(match => match.Problem is not null).ToArray();
@@ -62,18 +69,19 @@ public sealed record ChannelSelection
         var reasons = new Dictionary<int, string>();
         foreach (var (index, match) in matches.Index())
         {
-            var channel = match.Electrode is null ? null : new MontageChannel(match.Electrode, match.Reference);
+            var channel = match.Electrode is null
+                ? null
+                : new MontageChannel(match.Electrode, channels[index].IsLocalPair ? match.Electrode : match.Reference);
             if (channel is null)
             {
-                reasons[index] = channels[index].Unusable
-                    ?? match.Problem
-                    ?? $"not EEG ({match.Kind.ToString().ToLowerInvariant()})";
+                reasons[index] =
+                    channels[index].Unusable ?? match.Problem ?? $"not EEG ({match.Kind.ToString().ToLowerInvariant()})";
             }
             else if (channels[index].Unfit is { } reason)
             {
                 reasons[index] = reason;
             }
-            else if (Except.Contains(match.Label) || Except.Contains(channel.Name))
+            else if (Except.Contains(match.Label) || Except.Contains(channel.Name) || Except.Contains($"{channel.Name}-{common}"))
             {
                 reasons[index] = "not selected";
             }
@@ -88,7 +96,7 @@ public sealed record ChannelSelection
         }
 
         if (Only is not null)
-            kept = Pick(kept, source);
+            kept = Pick(kept, common, source);
         DroppedChannel[] dropped =
         [
             .. matches
@@ -101,11 +109,24 @@ public sealed record ChannelSelection
             : throw new EegDataException(
                 $"{source} has no EEG channel with a known position. "
                     + (
-                        dropped.Length == 0
-                            ? "It holds no signals."
-                            : $"Dropped: {ChannelReport.Group(dropped)}. If its labels do not name electrodes, give others (--channel-names)."
+                        dropped.Length == 0 ? "It holds no signals."
+                        : matches.Any(match => match.Electrode is not null)
+                            ? $"Dropped: {ChannelReport.Group(dropped.Where(d => !unknown.Any(u => u.Label == d.Label)))}."
+                        : $"Dropped: {ChannelReport.Group(dropped)}. "
+                            + "If its labels do not name electrodes, give others (--channel-names)."
                     )
             );
+    }
+
+    /// <summary>The electrode that nearly all channels were recorded against, which makes them referential; else null.</summary>
+    private static string? SharedReference(IEnumerable<ChannelMatch> matches)
+    {
+        string?[] references = [.. matches.Where(match => match.Electrode is not null).Select(match => match.Reference?.Name)];
+        return references
+            .OfType<string>()
+            .CountBy(name => name)
+            .FirstOrDefault(count => count.Value >= Math.Max(2, SharedReferenceShare * references.Length))
+            .Key;
     }
 
     /// <summary>A file's own types and positions come before the dictionary's, but a label that says "ECG" is never EEG.</summary>
@@ -125,7 +146,7 @@ public sealed record ChannelSelection
             : match;
     }
 
-    private List<KeptChannel> Pick(List<KeptChannel> available, string source)
+    private List<KeptChannel> Pick(List<KeptChannel> available, string? commonReference, string source)
     {
         // Asked-for names are resolved beside the recording's own, so that "T3" finds "EEG T7-REF".
         var asked = Dictionary.Resolve(Only!.Concat(available.Select(k => k.Label)), System).Take(Only!.Count);
@@ -136,7 +157,11 @@ public sealed record ChannelSelection
                     Channel: available.Find(k => k.Label == match.Label)
                         ?? available.Find(k =>
                             k.Channel.Electrode.Name == match.Electrode?.Name
-                            && k.Channel.Reference?.Name == match.Reference?.Name
+                            && (
+                                k.Channel.Name == k.Channel.Electrode.Name
+                                    ? match.Reference is null || match.Reference.Name == commonReference
+                                    : k.Channel.Reference?.Name == match.Reference?.Name
+                            )
                         )
                 )
             )

@@ -9,8 +9,12 @@ namespace EegFoundation.Signals.Channels;
 /// <param name="Reference">The second electrode of a bipolar channel, or null.</param>
 public sealed record MontageChannel(Electrode Electrode, Electrode? Reference = null)
 {
-    /// <summary><c>Cz</c>, or <c>Fpz-Cz</c> for a bipolar channel.</summary>
-    public string Name => Reference is null ? Electrode.Name : $"{Electrode.Name}-{Reference.Name}";
+    /// <summary>
+    /// <c>Cz</c>, or <c>Fpz-Cz</c> for a bipolar channel. A pair that is known only by the site that it lies around has that
+    /// name.
+    /// </summary>
+    public string Name =>
+        Reference is null || Reference.Name == Electrode.Name ? Electrode.Name : $"{Electrode.Name}-{Reference.Name}";
 }
 
 /// <summary>Ordered channels with their positions. Immutable; montages with the same <see cref="Id"/> are equal.</summary>

@@ -16,7 +16,7 @@ internal static class Limits
 
     /// <summary>The most bytes that a compressed file may unpack to.</summary>
     public static long DecompressionBudget(string path) =>
-        Math.Clamp(new FileInfo(path).Length * CompressionRatio, SideFileBytes, DecompressedBytes);
+        Math.Clamp(InputFile.Stored(path).Bytes * CompressionRatio, SideFileBytes, DecompressedBytes);
 
     public static int ChannelCount(string path, string field, double count) =>
         count is >= 1 and <= Channels && double.IsInteger(count)

@@ -36,6 +36,10 @@ internal static class SafeXml
     public static IEnumerable<XElement> Children(this XElement? parent, string name) =>
         parent?.Elements().Where(child => child.Name.LocalName.Equals(name, StringComparison.OrdinalIgnoreCase)) ?? [];
 
+    /// <summary>At any depth.</summary>
+    public static IEnumerable<XElement> Below(this XElement? parent, string name) =>
+        parent?.Descendants().Where(element => element.Name.LocalName == name) ?? [];
+
     public static XElement? Child(this XElement? parent, string name) => parent.Children(name).FirstOrDefault();
 
     public static string? Text(this XElement? parent, string name) => parent.Child(name)?.Value.Trim();

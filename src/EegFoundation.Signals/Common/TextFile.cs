@@ -12,9 +12,8 @@ internal static class TextFile
     /// <summary>Opens UTF-8, UTF-16 or UTF-32. What is none of these is taken as Latin-1, in Windows' form of it.</summary>
     public static StreamReader Open(string path)
     {
-        if (!File.Exists(path))
-            throw new EegDataException($"{path} does not exist or is not a file. Check the path.");
-        return new(path, Detect(path), detectEncodingFromByteOrderMarks: true);
+        var encoding = Detect(path);
+        return new(InputFile.Open(path), encoding, detectEncodingFromByteOrderMarks: true, bufferSize: 1 << 14);
     }
 
     /// <summary>Reads a header, a table or another small file.</summary>
@@ -54,7 +53,7 @@ internal static class TextFile
 
     private static Encoding Detect(string path)
     {
-        using var file = File.OpenRead(path);
+        using var file = InputFile.Open(path);
         byte[] block = new byte[1 << 16];
         char[] decoded = new char[block.Length];
         for (

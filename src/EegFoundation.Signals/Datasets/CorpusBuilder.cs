@@ -1,5 +1,6 @@
 using System.Text.Json;
 using EegFoundation.Signals.Channels;
+using EegFoundation.Signals.Formats;
 using EegFoundation.Signals.Preprocessing;
 using EegFoundation.Signals.Recordings;
 using EegFoundation.Signals.Shards;
@@ -29,7 +30,7 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
         );
         if (options.Channels.System is { } system)
             ElectrodeSystem.Named(system);
-        string[] files = SourceFiles.Find(paths, options.Reading);
+        var (files, passedOver) = SourceFiles.Survey(paths, options.Reading);
         if (File.Exists(folder))
             throw new EegDataException($"{folder} is a file. Give a folder for the shards.");
 
@@ -63,11 +64,11 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
 
         foreach (var recordings in _waiting.Values)
             Flush(recordings, cancellation);
-        return Finish();
+        return Finish(passedOver);
     }
 
     /// <summary>Adds the files of the other ranks, whose channels are read from their shards.</summary>
-    private PrepareResult Finish()
+    private PrepareResult Finish(PassedOverFile[] passedOver)
     {
         var ranks = options.Ranks;
         var told = ranks.Exchange(
@@ -95,7 +96,7 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
             );
         }
 
-        return new(corpus, [.. _outcomes.OrderBy(outcome => outcome.Path, StringComparer.Ordinal)]);
+        return new(corpus, [.. _outcomes.OrderBy(outcome => outcome.Path, StringComparer.Ordinal)]) { PassedOver = passedOver };
     }
 
     private static string FileNameOf(string source) => source[(source.LastIndexOfAny(['/', '\\']) + 1)..];

@@ -1,6 +1,7 @@
+using System.IO.Enumeration;
 using System.Text.RegularExpressions;
 using EegFoundation.Signals.Formats;
-using EegFoundation.Signals.Formats.Eeglab;
+using EegFoundation.Signals.Formats.Matlab;
 using EegFoundation.Signals.Recordings;
 using MathNet.Numerics.Statistics;
 
@@ -27,11 +28,10 @@ internal static partial class DatasetQuirks
     public static Recording AddHypnogram(Recording recording)
     {
         string night = Path.GetFileName(recording.Source)[..7];
-        string? path = Directory
-            .EnumerateFiles(
-                FolderOf(recording),
-                $"{night}?-Hypnogram.edf",
-                new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive }
+        string? path = InputFile
+            .FilesIn(FolderOf(recording))
+            .Where(file =>
+                FileSystemName.MatchesSimpleExpression($"{night}?-Hypnogram.edf", Path.GetFileName(InputFile.Unpacked(file)))
             )
             .Order()
             .FirstOrDefault();
@@ -74,10 +74,13 @@ internal static partial class DatasetQuirks
         if (Companions.Beside(recording.Source, name) is not { } path)
             return Unlabelled(recording, name);
 
-        string entry = TextFile
-            .Read(path)
-            .Split("File Name:", StringSplitOptions.TrimEntries)
-            .FirstOrDefault(part => part.StartsWith(Path.GetFileName(recording.Source), StringComparison.OrdinalIgnoreCase))
+        string entry =
+            TextFile
+                .Read(path)
+                .Split("File Name:", StringSplitOptions.TrimEntries)
+                .FirstOrDefault(part =>
+                    part.StartsWith(Path.GetFileName(InputFile.Unpacked(recording.Source)), StringComparison.OrdinalIgnoreCase)
+                )
             ?? "";
         double[] times = [.. SeizureTime().Matches(entry).Select(time => Numbers.Parse(time.Groups[1].Value) ?? 0)];
         double[] edges = [0, .. times.Select(time => Math.Min(time, Seconds(recording))), Seconds(recording)];
@@ -103,17 +106,21 @@ internal static partial class DatasetQuirks
     public static Recording Name2aChannels(Recording recording) =>
         recording.With(UserCorrections.Relabel(recording.Content, Channels2a, recording.Source));
 
+    /// <summary>Each channel is the difference of two electrodes around its site, whose places differ between subjects.</summary>
+    public static Recording Mark2bAsBipolar(Recording recording) =>
+        recording.With(recording.Content with { Signals = [.. recording.Signals.Select(s => s with { IsLocalPair = true })] });
+
     /// <summary>An evaluation session's cues are all 783, "unknown"; their classes were published afterwards as a MAT file of the same name.</summary>
     public static Recording AddTrueLabels(Recording recording)
     {
         EegEvent[] cues = [.. recording.Annotations.Where(e => e.Text == "783")];
         if (cues.Length == 0)
             return recording;
-        string name = Path.ChangeExtension(Path.GetFileName(recording.Source), ".mat");
+        string name = $"{InputFile.Stem(recording.Source)}.mat";
         if (
             (
                 Companions.Beside(recording.Source, name)
-                ?? new[] { Path.Combine(FolderOf(recording), "true_labels", name) }.FirstOrDefault(File.Exists)
+                ?? new[] { Path.Combine(FolderOf(recording), "true_labels", name) }.FirstOrDefault(InputFile.Exists)
             )
             is not { } path
         )

@@ -106,12 +106,12 @@ public sealed class KnownDataset
             Adapt = recording => DatasetQuirks.AddTrueLabels(DatasetQuirks.Name2aChannels(recording)),
         };
 
-    /// <summary>BCI Competition IV 2b, likewise. Task: <c>imagery-2b</c>.</summary>
+    /// <summary>BCI Competition IV 2b, likewise. Its three channels are bipolar. Task: <c>imagery-2b</c>.</summary>
     public static KnownDataset BciIv2b { get; } =
         new("bci-iv-2b", "B0101T.gdf", @"(?<subject>B0\d)(?<session>0\d[TE])\.gdf", "EEG:C3")
         {
             Citation = Competition,
-            Adapt = DatasetQuirks.AddTrueLabels,
+            Adapt = recording => DatasetQuirks.AddTrueLabels(DatasetQuirks.Mark2bAsBipolar(recording)),
         };
 
     /// <summary>Every data set with a reader.</summary>
@@ -186,6 +186,8 @@ public sealed class KnownDataset
 
     private Match Match(Recording recording) =>
         _pathEnd.Match(
-            (File.Exists(recording.Source) ? Path.GetFullPath(recording.Source) : recording.Source).Replace('\\', '/')
+            InputFile
+                .Unpacked(InputFile.Exists(recording.Source) ? Path.GetFullPath(recording.Source) : recording.Source)
+                .Replace('\\', '/')
         );
 }

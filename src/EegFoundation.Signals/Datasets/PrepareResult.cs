@@ -1,4 +1,5 @@
 using EegFoundation.Signals.Channels;
+using EegFoundation.Signals.Formats;
 
 namespace EegFoundation.Signals.Datasets;
 
@@ -49,6 +50,9 @@ public sealed class PrepareResult
 
     /// <summary>A report on each file, by path.</summary>
     public IReadOnlyList<FileOutcome> Files { get; }
+
+    /// <summary>The files in the folders that look like recordings, but were not taken for any.</summary>
+    public IReadOnlyList<PassedOverFile> PassedOver { get; internal init; } = [];
 
     /// <summary>Everything in the output folder, provided that no file failed.</summary>
     /// <exception cref="EegDataException">A file failed. <see cref="PartialCorpus"/> has the others.</exception>

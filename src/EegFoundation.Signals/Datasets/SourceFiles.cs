@@ -10,28 +10,45 @@ namespace EegFoundation.Signals.Datasets;
 internal static partial class SourceFiles
 {
     /// <summary>Full paths in a fixed order.</summary>
-    public static string[] Find(IEnumerable<string> paths, ReadOptions options) =>
-        [
-            .. paths
-                .SelectMany(path =>
-                    File.Exists(path) ? [Path.GetFullPath(path)]
-                    : RecordingFolder.Find(path, options) is [_, ..] found ? found
-                    : throw new EegDataException(
-                        $"{path} holds no recordings ({RecordingFormats.Extensions}). Check the path; arrays also need --rate."
-                    )
-                )
-                .Distinct()
-                .Order(StringComparer.Ordinal),
-        ];
+    public static string[] Find(IEnumerable<string> paths, ReadOptions options) => Survey(paths, options).Recordings;
+
+    /// <summary>The same, and what else in the folders looks like a recording.</summary>
+    public static (string[] Recordings, PassedOverFile[] PassedOver) Survey(IEnumerable<string> paths, ReadOptions options)
+    {
+        var (recordings, passedOver) = (new SortedSet<string>(StringComparer.Ordinal), new List<PassedOverFile>());
+        foreach (string path in paths)
+        {
+            var (found, others) =
+                InputFile.Exists(path) && !Archives.IsZip(path)
+                    ? ([Path.GetFullPath(path)], [])
+                    : RecordingFolder.Survey(path, options);
+            if (found.Count == 0)
+            {
+                throw new EegDataException(
+                    $"{path} holds no recordings ({RecordingFormats.Extensions}). Check the path; arrays also need --rate."
+                        + string.Concat(
+                            others
+                                .GroupBy(file => file.Reason, file => file.Path)
+                                .Select(same => $" Passed over: {Wording.Some(same, 3)} [{same.Key}].")
+                        )
+                );
+            }
+
+            recordings.UnionWith(found);
+            passedOver.AddRange(others);
+        }
+
+        return ([.. recordings], [.. passedOver.Where(file => !recordings.Contains(file.Path)).Distinct()]);
+    }
 
     /// <summary>Covers the companions too: two recordings' header files can be the same to the byte.</summary>
     public static SourceStamp Stamp(Recording recording)
     {
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         byte[] block = new byte[1 << 16];
-        foreach (var part in Parts(recording))
+        foreach (string part in Parts(recording))
         {
-            using var file = part.Open(FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+            using var file = InputFile.Open(part);
             for (int read; (read = file.Read(block)) > 0;)
                 hash.AppendData(block, 0, read);
         }
@@ -59,15 +76,15 @@ internal static partial class SourceFiles
             );
     }
 
-    private static long Bytes(Recording recording) => Parts(recording).Sum(part => part.Length);
+    private static long Bytes(Recording recording) => Parts(recording).Sum(part => InputFile.Stored(part).Bytes);
 
-    private static long Modified(Recording recording) => Parts(recording).Max(part => part.LastWriteTimeUtc.Ticks);
+    private static long Modified(Recording recording) => Parts(recording).Max(part => InputFile.Stored(part).ModifiedUtc.Ticks);
 
-    private static IEnumerable<FileInfo> Parts(Recording recording) =>
+    /// <summary>An .mff folder and a .zip count by the files in them that were read.</summary>
+    private static IEnumerable<string> Parts(Recording recording) =>
         recording
             .Content.Companions.Prepend(recording.Source)
-            .Select(path => new FileInfo(path))
-            .Select(file => file.ResolveLinkTarget(returnFinalTarget: true) as FileInfo ?? file);
+            .Where(path => InputFile.Extension(path) != RecordingFormats.Mff && !Archives.IsZip(path));
 
     [GeneratedRegex(@"(?<=^|[/_])sub-[\p{L}\d]+")]
     private static partial Regex BidsSubject();

@@ -6,7 +6,7 @@ internal static class Companions
     /// <summary>The named file or, since renaming leaves the old name in the header, the one with the header's own name.</summary>
     public static string? Find(string header, string? named, string usualExtension, List<string> warnings)
     {
-        string stem = Path.GetFileNameWithoutExtension(header);
+        string stem = InputFile.Stem(header);
         string name = (named ?? "").Replace("$b", stem).Split('/', '\\')[^1].Trim();
         if (Beside(header, name) is { } found)
             return found;
@@ -17,16 +17,32 @@ internal static class Companions
         return own;
     }
 
-    /// <summary>A file in the same folder, in any letter case.</summary>
-    public static string? Beside(string path, string name)
+    /// <summary>
+    /// A file in the same folder, in any letter case and perhaps as a .gz. A link may have it beside its target.
+    /// </summary>
+    public static string? Beside(string path, string name) => Beside(path, [name]);
+
+    /// <summary>The first of several names that is there.</summary>
+    public static string? Beside(string path, IReadOnlyList<string> names)
     {
-        string folder = Path.GetDirectoryName(Path.GetFullPath(path))!,
-            exact = Path.Join(folder, name);
-        return File.Exists(exact)
-            ? exact
-            : Directory
-                .EnumerateFiles(folder)
-                .FirstOrDefault(file => Path.GetFileName(file).Equals(name, StringComparison.OrdinalIgnoreCase));
+        string? In(string folder)
+        {
+            if (Path.Join(folder, names[0]) is var exact && InputFile.Exists(exact))
+                return exact;
+            var files = InputFile
+                .FilesIn(folder)
+                .ToLookup(file => Path.GetFileName(InputFile.Unpacked(file)), StringComparer.OrdinalIgnoreCase);
+            return names.SelectMany(name => files[name].Order(StringComparer.Ordinal)).FirstOrDefault();
+        }
+
+        return In(Path.GetDirectoryName(Path.GetFullPath(path))!)
+            ?? (
+                File.Exists(path)
+                && new FileInfo(path).LinkTarget is not null
+                && Path.GetDirectoryName(InputFile.RealPath(path)) is { } real
+                    ? In(real)
+                    : null
+            );
     }
 
     public static EegDataException Missing(string header, string? named) =>

@@ -53,7 +53,8 @@ internal sealed class Preprocessor
                     s.Kind,
                     positions.GetValueOrDefault(s.Label),
                     s.Unusable ?? (s.Label.Length == 0 ? "no label" : null),
-                    WhyUnfit(s)
+                    WhyUnfit(s),
+                    s.IsLocalPair
                 )),
             ],
             recording.Source
@@ -96,19 +97,43 @@ internal sealed class Preprocessor
 
     private static string? WhyUnfit(Signal signal) =>
         signal.IsBad ? "marked as bad"
-        : signal.Unit is not (null or Signal.Microvolts) ? $"its unit, {signal.Unit}, is not a voltage"
+        : signal.Unit is not (null or Signal.Microvolts)
+            ? $"its unit, {signal.Unit}, is not a voltage; if it is one, name it with --unit"
         : signal.SamplingRateHz < SlowestHz
             ? FormattableString.Invariant($"sampled at {signal.SamplingRateHz:0.###} Hz, too slowly for EEG")
         : null;
 
     private string DescribeFaults(IGrouping<FaultKind, SignalFault> faults)
     {
-        string kind = faults.Key == FaultKind.Implausible ? "Implausible amplitude" : $"{faults.Key} signal";
+        string kind = faults.Key switch
+        {
+            FaultKind.Implausible => "Implausible amplitude",
+            FaultKind.Marked => "What the file marks as bad",
+            var other => $"{other} signal",
+        };
         double seconds =
             new SampleRanges(faults.Select(f => new SampleRange(f.StartSample, f.StartSample + f.SampleCount))).Length
             / _recipe.SamplingRateHz;
         string channels = Wording.Some(faults.Select(fault => _signals[fault.Channel].Label).Distinct(), 4);
-        return FormattableString.Invariant($"{kind} during {seconds:0.###} s is masked in {channels}.");
+        return FormattableString.Invariant($"{kind} during {seconds:0.###} s is masked in {channels}.")
+            + (faults.Key == FaultKind.Marked ? " --keep-bad-spans keeps it." : "");
+    }
+
+    /// <summary>What the file marks as bad in one channel, counted from a segment's start.</summary>
+    private IEnumerable<(FaultKind Kind, SampleRange Range)> Marked(int channel, Segment segment, long length)
+    {
+        long SampleAt(double seconds) =>
+            (long)Math.Clamp(Math.Round((seconds - segment.OnsetSeconds) * _signals[channel].SamplingRateHz), -1, length);
+        var ranges =
+            from span in _recording.Content.BadSpans
+            where span.Signals?.Contains(_channels.Kept[channel].Index) != false
+            let start = SampleAt(span.OnsetSeconds)
+            let range = new SampleRange(start, Math.Max(start + 1, SampleAt(span.OnsetSeconds + span.DurationSeconds))).Within(
+                new(0, length)
+            )
+            where range.Length > 0
+            select range;
+        return new SampleRanges(ranges).All.Select(range => (FaultKind.Marked, range));
     }
 
     private void AddSegment(ISampleReader reader, Segment segment, double storedSeconds)
@@ -132,6 +157,8 @@ internal sealed class Preprocessor
         foreach (var (channel, signal) in _signals.Index())
         {
             var faults = scanners[channel].Finish();
+            if (_recording.Content.BadSpans.Count > 0)
+                faults = [.. faults, .. Marked(channel, segment, stored[channel].Length)];
             pipelines[channel] = new(
                 reader,
                 _channels.Kept[channel].Index,

@@ -14,6 +14,9 @@ public enum FaultKind
 
     /// <summary>Over 10 mV from peak to peak within a second, or a channel that mostly stays under 0.5 µV.</summary>
     Implausible,
+
+    /// <summary>The file marks it as bad.</summary>
+    Marked,
 }
 
 /// <summary>A stretch of one channel that holds zeros instead of signal, and is masked in every window that touches it.</summary>

@@ -16,7 +16,10 @@ internal interface ISampleReader : IDisposable
         const int SamplesPerSlice = 1 << 20;
         if (stretches.Count == 0)
             return;
-        long slices = stretches.Sum(stretch => stretch.Count) / SamplesPerSlice + 1;
+
+        // A few signals of many still pass over the bytes of all.
+        long slices =
+            Math.Max(stretches.Sum(stretch => stretch.Count), 32 * stretches.Max(stretch => stretch.Count)) / SamplesPerSlice + 1;
         float[] buffer = new float[stretches.Max(stretch => stretch.Count) / slices + 1];
         for (long slice = 0; slice < slices; slice++)
         {

@@ -9,16 +9,13 @@ namespace EegFoundation.Signals.Recordings;
 /// </summary>
 public sealed class Recording
 {
-    private readonly Lazy<IReadOnlyList<EegEvent>> _triggers;
+    private readonly Lazy<(IReadOnlyList<EegEvent> Events, IReadOnlyList<string> Warnings)> _channelEvents;
 
     private Recording(string source, RecordingContent content)
     {
         (Source, Content) = (source, content);
         Annotations = [.. content.Annotations.OrderBy(e => e.OnsetSeconds).ThenBy(e => e.DurationSeconds)];
-        _triggers = new(
-            () => [.. TriggerEvents.Find(content).Concat(content.OtherTriggers).OrderBy(e => e.OnsetSeconds)],
-            LazyThreadSafetyMode.PublicationOnly
-        );
+        _channelEvents = new(() => TriggerEvents.Find(content), LazyThreadSafetyMode.PublicationOnly);
     }
 
     /// <summary>The file's path, or the name given to samples in memory.</summary>
@@ -55,29 +52,27 @@ public sealed class Recording
     public IReadOnlyList<EegEvent> Annotations { get; }
 
     /// <summary>One event for each change of a trigger channel to a code other than zero. First use reads the file.</summary>
-    public IReadOnlyList<EegEvent> Triggers => _triggers.Value;
+    public IReadOnlyList<EegEvent> Triggers =>
+        field ??= [.. _channelEvents.Value.Events.Concat(Content.OtherTriggers).OrderBy(e => e.OnsetSeconds)];
 
-    /// <summary>What was irregular in the file, and how it was read.</summary>
-    public IReadOnlyList<string> Warnings => Content.Warnings;
+    /// <summary>What was irregular in the file, and how it was read. First use reads any trigger channel.</summary>
+    public IReadOnlyList<string> Warnings =>
+        field ??= [
+            .. Content.Warnings,
+            .. Content.AnnotationsIncludeTriggers ? [] : _channelEvents.Value.Warnings,
+            .. EventChecks.Warnings(EventsOnSampleClock, Segments),
+        ];
 
     internal RecordingContent Content { get; }
 
     /// <summary>Annotations and triggers together, timed so that they meet the right samples.</summary>
     internal IReadOnlyList<EegEvent> EventsOnSampleClock =>
-        [
-            .. (Content.AnnotationsIncludeTriggers ? Annotations : Annotations.Concat(Triggers))
-                .Select(e =>
-                    Content.OntoSampleClock is { } align && !Content.AnnotationsIncludeTriggers
-                        ? e with
-                        {
-                            OnsetSeconds = align(e.OnsetSeconds),
-                        }
-                        : e
-                )
-                .OrderBy(e => e.OnsetSeconds),
-        ];
+        field ??= Content.AnnotationsIncludeTriggers ? Annotations : AllEvents();
 
-    /// <summary>Opens an EDF, BDF, GDF, BrainVision, EEGLAB, FIF, XDF, CSV, TSV or NumPy file, with any BIDS sidecars that apply to it.</summary>
+    /// <summary>
+    /// Opens an EDF, BDF, GDF, BrainVision, EEGLAB, FIF, XDF, Neuroscan, EGI, Persyst, MATLAB, CSV, TSV or NumPy file, also
+    /// within a .gz or a .zip, with any BIDS sidecars that apply to it.
+    /// </summary>
     /// <exception cref="EegDataException">The file is absent, damaged or of another format.</exception>
     public static Recording Open(string path, ReadOptions? options = null) =>
         new(path, RecordingFormats.Read(path, options ?? new()));
@@ -145,4 +140,18 @@ public sealed class Recording
     internal Recording With(RecordingContent content) => new(Source, content);
 
     internal ISampleReader OpenReader() => Content.OpenReader();
+
+    private EegEvent[] AllEvents()
+    {
+        EegEvent Aligned(EegEvent e) =>
+            Content.OntoSampleClock is { } align ? e with { OnsetSeconds = align(e.OnsetSeconds) } : e;
+        EegEvent[] listed = [.. Annotations.Concat(Content.OtherTriggers).Select(Aligned)];
+
+        // Exports often write an event both as an annotation and into a trigger channel, and it must not make two trials.
+        double rate = Signals.Select(signal => signal.SamplingRateHz).DefaultIfEmpty().Max();
+        var taken = listed.Select(e => (e.Text, Sample: Math.Round(e.OnsetSeconds * rate))).ToHashSet();
+        bool IsRepeat(EegEvent e) =>
+            Enumerable.Range(-1, 3).Any(off => taken.Contains((e.Text, Math.Round(e.OnsetSeconds * rate) + off)));
+        return [.. listed.Concat(_channelEvents.Value.Events.Where(e => !IsRepeat(e))).OrderBy(e => e.OnsetSeconds)];
+    }
 }

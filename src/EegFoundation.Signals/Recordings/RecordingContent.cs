@@ -4,6 +4,9 @@ using EegFoundation.Signals.Formats.Positions;
 
 namespace EegFoundation.Signals.Recordings;
 
+/// <summary>A stretch that the file marks as bad, in the signals at these places, or in all.</summary>
+internal sealed record BadSpan(double OnsetSeconds, double DurationSeconds, int[]? Signals = null);
+
 /// <summary>What a format's reader finds in a file. It gives values in the file's units; <c>UserCorrections</c> converts them.</summary>
 internal sealed record RecordingContent(
     IReadOnlyList<Signal> Signals,
@@ -11,9 +14,6 @@ internal sealed record RecordingContent(
     Func<ISampleReader> OpenReader
 )
 {
-    /// <summary>For a file of a known format that holds no recording of its own.</summary>
-    public static RecordingContent Empty { get; } = new([], [], () => new MemorySampleReader([]));
-
     public DateTime? StartTime { get; init; }
 
     public string? Subject { get; init; }
@@ -35,6 +35,8 @@ internal sealed record RecordingContent(
     /// <summary>Where events and samples have clocks of their own: from an event's onset to its time on the samples' nominal grid.</summary>
     public Func<double, double>? OntoSampleClock { get; init; }
 
+    public IReadOnlyList<BadSpan> BadSpans { get; init; } = [];
+
     public FilePoints? Points { get; init; }
 
     public ElectrodePositions? Positions { get; init; }
@@ -51,6 +53,19 @@ internal sealed record RecordingContent(
     {
         long[] edges = [0, .. samples.Where(sample => sample > 0 && sample < sampleCount).Distinct().Order(), sampleCount];
         return [.. edges.Zip(edges.Skip(1), (start, end) => new Segment(start / rate, (end - start) / rate))];
+    }
+
+    /// <summary>From a time among the stored samples to the recording's, which includes the gaps.</summary>
+    public double ClockTime(double storedSeconds)
+    {
+        foreach (var segment in Segments.SkipLast(1))
+        {
+            if (storedSeconds < segment.DurationSeconds - 1e-9)
+                return segment.OnsetSeconds + storedSeconds;
+            storedSeconds -= segment.DurationSeconds;
+        }
+
+        return Segments[^1].OnsetSeconds + storedSeconds;
     }
 
     public RecordingContent Warn(FormattableString warning) =>
@@ -89,6 +104,7 @@ internal sealed record RecordingContent(
                         s with
                         {
                             Limits = s.Limits is var (low, high) ? ((float)(low * factor), (float)(high * factor)) : null,
+                            Scaling = s.Scaling * factor,
                         }
                     ),
                 ],

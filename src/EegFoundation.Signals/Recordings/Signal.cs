@@ -23,7 +23,7 @@ public sealed record Signal
     public string? Unit { get; internal init; }
 
     /// <summary>Samples per second; 0 for an irregular XDF stream.</summary>
-    public double SamplingRateHz { get; }
+    public double SamplingRateHz { get; internal init; }
 
     /// <summary>The stored samples of all segments.</summary>
     public long SampleCount { get; }
@@ -37,12 +37,23 @@ public sealed record Signal
     /// <summary>The name of its stream in an XDF file; otherwise null.</summary>
     public string? Stream { get; internal init; }
 
+    /// <summary>
+    /// Why it cannot be prepared whatever it measures, as when it is in another stream than the recording; otherwise null.
+    /// </summary>
+    public string? Unusable { get; internal init; }
+
     /// <summary>The lowest and highest values that the converter can give, where the file states them.</summary>
     internal (float Low, float High)? Limits { get; init; }
 
     /// <summary>Whether even one sample at a limit stands for a missing one, as in GDF.</summary>
     internal bool LimitsMeanMissing { get; init; }
 
-    /// <summary>Why it cannot be prepared, or null.</summary>
-    internal string? Unusable { get; init; }
+    /// <summary>What the file's values were multiplied by, which a trigger's codes must not be.</summary>
+    internal double Scaling { get; init; } = 1;
+
+    /// <summary>Whether it is a trigger whose events are among the annotations already.</summary>
+    internal bool CodesAreListed { get; init; }
+
+    /// <summary>Whether it was taken between two electrodes around the site that its label names.</summary>
+    internal bool IsLocalPair { get; init; }
 }

@@ -13,7 +13,7 @@ internal static class StatedKinds
             "EOG" or "HEOG" or "VEOG" => ChannelKind.Eog,
             "ECG" or "EKG" => ChannelKind.Ecg,
             "EMG" => ChannelKind.Emg,
-            "TRIG" or "STIM" or "TRIGGER" => ChannelKind.Trigger,
+            "TRIG" or "STIM" or "TRIGGER" or "TRG" or "MARKER" or "MARKERS" => ChannelKind.Trigger,
 
             // Some writers put a number or "EXG" where the type belongs, which says nothing.
             var other => other == "EXG" || Numbers.Parse(other) is not null ? null : ChannelKind.Other,

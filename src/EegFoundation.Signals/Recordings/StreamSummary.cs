@@ -8,6 +8,9 @@ public sealed record StreamSummary
     /// <summary>Its name, by which <see cref="ReadOptions.Stream"/> chooses it.</summary>
     public string Name { get; internal init; } = "";
 
+    /// <summary>The device that it came from, which tells streams of one name apart; empty if it states none.</summary>
+    public string SourceId { get; internal init; } = "";
+
     /// <summary>What it says that it holds, such as <c>EEG</c> or <c>Markers</c>.</summary>
     public string Type { get; internal init; } = "";
 

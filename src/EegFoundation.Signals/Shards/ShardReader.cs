@@ -10,8 +10,7 @@ internal static class ShardReader
 {
     public static IReadOnlyList<PreparedRecording> Read(string path) => Guard(path, () =>
         {
-            var info = new FileInfo(Path.GetFullPath(path));
-            info = info.ResolveLinkTarget(returnFinalTarget: true) as FileInfo ?? info;
+            var info = new FileInfo(InputFile.IsDangling(path) ? throw InputFile.Absent(path) : InputFile.RealPath(path)!);
             using var stream = new BufferedStream(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read, bufferSize: 0));
             using var file = H5File.Open(stream, leaveOpen: true);
             if (Optional<string>(file, "format") != ShardFormat.Name)

@@ -34,11 +34,25 @@ public class LabelTests
     )]
     [InlineData("eeg PO10", "EEG P010", "PO10.")]
     [InlineData("eeg P7", "T5", "P7-CS2", "EEG T5-LE", "T5-1")]
+    [InlineData(
+        "eeg T7",
+        "T7/T3",
+        "T3/T7",
+        "T3 (T7)",
+        "EEG T7/T3-REF",
+        "T7-CLE",
+        "EEG T3-LER",
+        "EEG T7-XYZ",
+        "T7[13]",
+        "T7 (13)",
+        "T7-A1A2"
+    )]
+    [InlineData("eeg O1", "01", "01-CS2")]
     [InlineData("eeg C3p", "EEG C3P-REF")]
     [InlineData("eeg CFC5", "CFC5")]
     [InlineData("eeg T1", "EEG T1-REF")]
     [InlineData("eeg F3 A2", "F3A2", "F3-A2", "F3:A2", "F3 / A2", "EEG F3_A2", "F3-A2-1")]
-    [InlineData("eeg P7 T7", "P7-T7", "T5-T3")]
+    [InlineData("eeg P7 T7", "P7-T7", "T5-T3", "P7/T5-T7/T3")]
     [InlineData(
         "eog",
         "EOG EOGh",
@@ -75,6 +89,20 @@ public class LabelTests
         foreach (string label in labels)
             Describe(Resolve(label)).Should().Be(expected, label);
     }
+
+    [Theory]
+    [InlineData("C3-Lnk2,C4-Lnk2", "C3,C4")]
+    [InlineData("C3,C4,C3-Lnk,C4-Lnk", "C3,C4,,")]
+    [InlineData("C3_alpha,C4_alpha,O2 Flow", ",,")]
+    [InlineData("P3,01,02", "P3,O1,O2")]
+    [InlineData("Cz,01,02,03", "Cz,,,")]
+    [InlineData("01,02", ",")]
+    public void A_doubtful_spelling_is_read_by_the_labels_beside_it(string labels, string expected) =>
+        ChannelDictionary
+            .Default.Resolve(labels.Split(','))
+            .Select(match => match.Electrode?.Name ?? "")
+            .Should()
+            .Equal(expected.Split(','));
 
     [Fact]
     public void Any_decoration_of_any_standard_name_resolves_to_it()

@@ -27,6 +27,20 @@ public class SelectionTests
             .Should()
             .Equal(2, 5, 0);
 
+    [Theory]
+    [InlineData("C3-CPz C4-CPz O1-CPz ECG", "C3 C4 O1")]
+    [InlineData("C3-A2 C4-A1 O1-A2 O2-A1", "C3-A2 C4-A1 O1-A2 O2-A1")]
+    [InlineData("Fp1-Cz Fp2-Cz O1-Cz O2-Cz A1-A2", "Fp1 Fp2 O1 O2 A1-A2")]
+    [InlineData("Fpz-Cz", "Fpz-Cz")]
+    public void Channels_that_share_one_reference_are_referential_and_are_picked_by_either_name(string labels, string expected)
+    {
+        string[] all = [.. labels.Split(' ').Select(label => $"EEG {label}")];
+
+        new ChannelSelection().Apply(all, "x").Montage.Should().Equal(Samples.Montage(expected));
+        foreach (string name in new[] { labels.Split(' ')[0], expected.Split(' ')[0] })
+            new ChannelSelection { Only = [name] }.Apply(all, "x").Kept.Single().Index.Should().Be(0);
+    }
+
     [Fact]
     public void Excepted_channels_are_dropped() =>
         new ChannelSelection { Except = ["T7", "Oz"] }

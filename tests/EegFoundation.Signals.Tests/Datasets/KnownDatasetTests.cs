@@ -161,6 +161,10 @@ public sealed class KnownDatasetTests : IDisposable
         test.Select(example => example.Target).Should().Equal(1, 0);
         test[0].Window.Recording.Montage.Should().HaveCount(channels);
         test[0].Window.Recording.Montage[channels == 3 ? 1 : 9].Name.Should().Be("Cz");
+
+        // An average reference makes the channels sum to zero, and 2b's, being bipolar, must not get one.
+        float[][] window = test[0].Window.Read();
+        (Samples.Rms(window[0].Select((_, i) => window.Sum(channel => channel[i]))) > 0.01).Should().Be(channels == 3);
     }
 
     private void Write(string name, int seed, string label, int seconds = 12) =>

@@ -101,7 +101,9 @@ public sealed class BidsTests : IDisposable
         var examples = EegTask.FromEvents(names.Split(',').ToDictionary(name => name), 0, 1).Examples(corpus);
 
         corpus.Recordings[0].Events.Select(e => e.Text).Should().Equal("cue/cat", "cue/dog", "press", "press");
-        string.Join('|', examples.Select(e => $"{e.Window.OnsetSeconds} {examples.Task.Classes[(int)e.Target]}")).Should().Be(expected);
+        string.Join('|', examples.Select(e => $"{e.Window.OnsetSeconds} {examples.Task.Classes[(int)e.Target]}"))
+            .Should()
+            .Be(expected);
     }
 
     [Fact]
@@ -114,6 +116,33 @@ public sealed class BidsTests : IDisposable
         Open(null).Warnings.Should().ContainMatch("*\"artefact\"*--marker-column*\"block\"*");
         Open("Block,artefact").Annotations.Select(e => e.Text).Should().Equal("1/eye", "2/jaw");
         FluentActions.Invoking(() => Open("hand")).Should().Throw<EegDataException>().WithMessage("*\"hand\"*\"block\"*");
+    }
+
+    [Theory]
+    [InlineData("ds/sub-02/eeg/sub-02_coordsystem.json")]
+    [InlineData("ds/coordsystem.json")]
+    public void A_coordinate_system_is_inherited(string sidecar)
+    {
+        string table = _folder.Write($"{Second}_electrodes.tsv", "name\tx\ty\tz\nC3\t30\t60\t70\n");
+        _folder.Write("ds/sub-02/eeg/sub-02_space-Other_coordsystem.json", """{"EEGCoordinateSystem": "Other"}""");
+        _folder.Write(
+            sidecar,
+            """
+            {"EEGCoordinateSystem": "CTF",
+             "AnatomicalLandmarkCoordinates": {"NAS": [100, 0, 0], "LPA": [0, 75, 0], "RPA": [0, -75, 0]}}
+            """
+        );
+
+        foreach (
+            var positions in new[]
+            {
+                Recording.Open(_folder[$"{Second}_eeg.vhdr"]).Positions!,
+                Signals.Formats.PositionFile.Read(table),
+            }
+        )
+        {
+            positions.Electrodes[0].Position.DistanceTo(new(-0.06, 0.03, 0.07)).Should().BeLessThan(1e-9);
+        }
     }
 
     [Fact]

@@ -37,6 +37,37 @@ public sealed class EdfReaderTests : IDisposable
         Enumerable.Range(0, 3).Select(signal => recording.Read(signal)[0]).Should().Equal(1e6f, 1e6f, 1f);
     }
 
+    [Theory]
+    [InlineData("?V", null, 1)]
+    [InlineData("\u00E6V", null, 1)]
+    [InlineData(".V", VoltageUnit.Millivolt, 1e3)]
+    [InlineData("counts", VoltageUnit.Microvolt, 1)]
+    public void A_lost_micro_sign_is_restored_and_an_unknown_unit_gives_way_to_the_users(
+        string unit,
+        VoltageUnit? given,
+        float first
+    )
+    {
+        var recording = Recording.Open(Write(new(Ramp with { Unit = unit })), new() { Unit = given });
+
+        (recording.Signals[0].Unit, recording.Read(0)[0]).Should().Be(("uV", first));
+        recording.Warnings.Should().HaveCount(given is null ? 1 : 0);
+    }
+
+    [Theory]
+    [InlineData("20160817", false)]
+    [InlineData("        ", false)]
+    [InlineData("\u00FFOPENBCI", true)]
+    public void An_odd_version_field_is_a_warning(string version, bool bdf)
+    {
+        byte[] bytes = [.. System.Text.Encoding.Latin1.GetBytes(version), .. new EdfFile(Ramp) { Bdf = bdf }.ToBytes()[8..]];
+
+        var recording = Recording.Open(_folder.Write("x.edf", bytes));
+
+        recording.Read(0).Should().Equal(1, 2, 3, 4, 5, 6);
+        recording.Warnings.Should().ContainMatch("*version field*");
+    }
+
     [Fact]
     public void Any_block_equals_that_part_of_the_whole_at_each_native_rate()
     {

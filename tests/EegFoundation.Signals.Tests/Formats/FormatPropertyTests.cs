@@ -10,6 +10,8 @@ public sealed class FormatPropertyTests : IDisposable
 
     public static TheoryData<string> Formats => [.. TestFiles.Writers.Keys];
 
+    public static TheoryData<string> AllFormats => [.. TestFiles.Writers.Keys, .. TestFiles.OtherWriters.Keys];
+
     public void Dispose() => _folder.Dispose();
 
     [Theory]
@@ -45,6 +47,53 @@ public sealed class FormatPropertyTests : IDisposable
         }
     }
 
+    [SkippableTheory]
+    [MemberData(nameof(Formats))]
+    public void Links_and_a_zip_read_like_the_files_themselves(string format)
+    {
+        Skip.If(OperatingSystem.IsWindows(), "Links need privileges on Windows.");
+        int[][] data = TestFiles.Noise(300, seed: 0);
+        var files = TestFiles.Writers[format](data);
+        Directory.CreateDirectory(_folder["set/sub"]);
+        foreach (var (index, (extension, bytes)) in files.Index())
+        {
+            _folder.Write($"set/.git/annex/{index}", bytes);
+            File.CreateSymbolicLink(_folder[$"set/sub/x{extension}"], $"../.git/annex/{index}");
+        }
+
+        Directory.CreateSymbolicLink(_folder["alias"], _folder["set/sub"]);
+        string zip = _folder.Write("x.zip", TestFiles.Zip([.. files.Select(file => ($"in/x{file.Name}", file.Bytes))]));
+
+        foreach (string path in new[] { _folder[$"alias/x{files[0].Name}"], zip })
+        {
+            var recording = Recording.Open(path);
+            recording.Read(2).Select(value => (int)Math.Round(value)).Should().Equal(data[2]);
+            recording.Annotations.Should().ContainSingle(e => e.Text.EndsWith('7'));
+        }
+
+        File.Delete(_folder[$"set/.git/annex/{files.Length - 1}"]);
+        FluentActions
+            .Invoking(() => Recording.Open(_folder[$"alias/x{files[0].Name}"]))
+            .Should()
+            .Throw<EegDataException>()
+            .WithMessage($"*x{files[^1].Name} is a link*has not been fetched*");
+    }
+
+    [Theory]
+    [MemberData(nameof(Formats))]
+    public void The_users_rate_wins_and_events_stay_on_their_samples(string format)
+    {
+        var recording = Recording.Open(
+            Write(TestFiles.Writers[format](TestFiles.Noise(300, seed: 0))),
+            new() { SamplingRateHz = 50 }
+        );
+
+        recording.Signals.Should().OnlyContain(signal => signal.SamplingRateHz == 50);
+        recording.Segments.Should().Equal(new Segment(0, 6));
+        recording.EventsOnSampleClock.Single().OnsetSeconds.Should().BeApproximately(0.1, 1e-5);
+        recording.Warnings.Should().ContainMatch("*100 Hz*given 50 Hz*");
+    }
+
     [Theory]
     [MemberData(nameof(Formats))]
     public void A_truncated_file_gives_an_error_or_its_true_beginning_with_a_warning(string format)
@@ -70,10 +119,10 @@ public sealed class FormatPropertyTests : IDisposable
     }
 
     [Theory]
-    [MemberData(nameof(Formats))]
+    [MemberData(nameof(AllFormats))]
     public void Random_damage_gives_a_typed_error_or_finite_samples_without_large_allocations(string format)
     {
-        var sound = TestFiles.Writers[format](TestFiles.Noise(40, seed: 0));
+        var sound = (TestFiles.Writers.GetValueOrDefault(format) ?? TestFiles.OtherWriters[format])(TestFiles.Noise(40, seed: 0));
         byte[] telling = [0, 1, 0x7F, 0x80, 0xFF, .. "9-,\"\n"u8];
         var random = new Random(2);
         int rounds = int.Parse(Environment.GetEnvironmentVariable("EEGFM_TEST_FUZZ_ROUNDS") ?? "250", provider: null),
@@ -91,7 +140,10 @@ public sealed class FormatPropertyTests : IDisposable
             long before = GC.GetAllocatedBytesForCurrentThread();
             try
             {
-                var prepared = Recipe.Hear.Apply(Recording.Open(Write(files)));
+                var prepared = Recipe.Hear.Apply(
+                    Recording.Open(Write(files)),
+                    new() { System = format.StartsWith("egi", StringComparison.Ordinal) ? "egi32" : null }
+                );
                 prepared
                     .Read(0, (int)Math.Min(100, prepared.SampleCount))
                     .SelectMany(channel => channel)
@@ -107,7 +159,8 @@ public sealed class FormatPropertyTests : IDisposable
             (GC.GetAllocatedBytesForCurrentThread() - before).Should().BeLessThan(50_000_000, $"round {round}");
         }
 
-        refused.Should().BeInRange(1, rounds - 1);
+        // A checksum may well catch every damage.
+        refused.Should().BeInRange(1, format.Contains("zip") ? rounds : rounds - 1);
     }
 
     private Recording? TryOpen((string, byte[])[] files)
@@ -123,5 +176,8 @@ public sealed class FormatPropertyTests : IDisposable
     }
 
     private string Write((string Extension, byte[] Bytes)[] files) =>
-        files.Select(file => _folder.Write($"запись [1.5] b{file.Extension.ToUpperInvariant()}", file.Bytes)).ToArray()[0];
+        files
+            .Select(file => _folder.Write($"запись [1.5] b{file.Extension.ToUpperInvariant()}", file.Bytes))
+            .ToArray()[0]
+            .Replace($"{Path.DirectorySeparatorChar}SIGNAL1.BIN", "");
 }

@@ -4,7 +4,7 @@ using System.Text;
 namespace EegFoundation.Signals.Tests.Formats;
 
 /// <summary>Writes one small recording in each format, from the formats' specifications: whole µV at 100 Hz, and the event 7 at sample 5.</summary>
-internal static class TestFiles
+internal static partial class TestFiles
 {
     public const int Rate = 100;
 
@@ -35,6 +35,11 @@ internal static class TestFiles
             ],
         ["fif"] = data => [(".fif", Fif(data))],
         ["xdf"] = data => [(".xdf", Xdf(data, i => 50 + (double)i / Rate, markerTime: 50.05))],
+        ["fif in gzip"] = data => [(".fif.gz", Gzip(Fif(data)))],
+        ["cnt"] = data => [(".cnt", Cnt(data, wide: false))],
+        ["cnt of 32 bits"] = data => [(".cnt", Cnt(data, wide: true))],
+        ["persyst"] = Persyst,
+        ["eeglab as mat"] = data => [(".mat", Eeglab(data, Numeric(Frames(data).Select(v => (double)v)), compress: false))],
         ["csv"] = data =>
             [
                 (
@@ -105,11 +110,8 @@ internal static class TestFiles
     }
 
     /// <summary>The EEG's clock is 2 s behind the recorder's, on which the marker is stamped.</summary>
-    public static byte[] Xdf(int[][] data, Func<int, double> timeOf, double markerTime)
+    public static byte[] Xdf(int[][] data, Func<int, double> timeOf, double markerTime, int statedRate = Rate)
     {
-        static byte[] Chunk(short tag, params object[] content) => Bytes((byte)4, Bytes(content).Length + 2, tag, Bytes(content));
-        static string Info(string type, int count, int rate, string format, string desc = "") =>
-            $"<info><name>{type}</name><type>{type}</type><channel_count>{count}</channel_count><nominal_srate>{rate}</nominal_srate><channel_format>{format}</channel_format>{desc}</info>";
         string channels = string.Concat(
             Labels.Select(label => $"<channel><label>{label}</label><unit>microvolts</unit></channel>")
         );
@@ -118,13 +120,20 @@ internal static class TestFiles
             .Select((row, i) => Bytes((byte)8, timeOf(i) - 2, Bytes(row.Select(v => (object)(float)v))));
         return Bytes(
             "XDF:",
-            Chunk(2, 1, Info("EEG", 3, Rate, "float32", $"<desc><channels>{channels}</channels></desc>")),
+            Chunk(2, 1, Info("EEG", 3, statedRate, "float32", $"<desc><channels>{channels}</channels></desc>")),
             Chunk(2, 2, Info("Markers", 1, 0, "string")),
             Chunk(4, 1, 48.0, 2.0),
             Chunk(3, 2, (byte)1, (byte)1, (byte)8, markerTime, (byte)1, (byte)1, "7"),
             Bytes(samples.Chunk(16).Select(some => Chunk(3, 1, (byte)1, (byte)some.Length, Bytes(some))))
         );
     }
+
+    public static byte[] Chunk(short tag, params object[] content) =>
+        Bytes((byte)4, Bytes(content).Length + 2, tag, Bytes(content));
+
+    public static string Info(string type, int count, int rate, string format, string more = "") =>
+        $"<info><name>{type}</name><type>{type}</type><channel_count>{count}</channel_count><nominal_srate>{rate}</nominal_srate>"
+            + $"<channel_format>{format}</channel_format>{more}</info>";
 
     public static byte[] Mat(bool compress, params (string Name, Func<string, byte[]> Value)[] variables)
     {
@@ -161,8 +170,9 @@ internal static class TestFiles
             )
         );
 
-    private static Func<string, byte[]> Array(int matlabClass, int count, byte[] body) =>
-        name => Element(14, Bytes(Element(6, Bytes(matlabClass, 0)), Element(5, Bytes(1, count)), Element(1, Bytes(name)), body));
+    private static Func<string, byte[]> Array(int matlabClass, int count, byte[] body, int rows = 1) =>
+        name =>
+            Element(14, Bytes(Element(6, Bytes(matlabClass, 0)), Element(5, Bytes(rows, count)), Element(1, Bytes(name)), body));
 
     private static byte[] Element(int type, byte[] data) => Bytes(type, data.Length, data, new byte[(8 - data.Length % 8) % 8]);
 
@@ -188,21 +198,23 @@ internal static class TestFiles
         [
             (
                 ".vhdr",
-                Text([
-                    "Brain Vision Data Exchange Header File Version 1.0",
-                    "[Common Infos]",
-                    "DataFile=$b.eeg",
-                    "MarkerFile=$b.vmrk",
-                    $"DataFormat={format}",
-                    $"DataOrientation={orientation}",
-                    "NumberOfChannels=3",
-                    $"DataPoints={data[0].Length}",
-                    "SamplingInterval=10000",
-                    "[Binary Infos]",
-                    "BinaryFormat=INT_16",
-                    "[Channel Infos]",
-                    .. Labels.Select((label, c) => $"Ch{c + 1}={label},,0.5,µV"),
-                ])
+                Text(
+                    [
+                        "Brain Vision Data Exchange Header File Version 1.0",
+                        "[Common Infos]",
+                        "DataFile=$b.eeg",
+                        "MarkerFile=$b.vmrk",
+                        $"DataFormat={format}",
+                        $"DataOrientation={orientation}",
+                        "NumberOfChannels=3",
+                        $"DataPoints={data[0].Length}",
+                        "SamplingInterval=10000",
+                        "[Binary Infos]",
+                        "BinaryFormat=INT_16",
+                        "[Channel Infos]",
+                        .. Labels.Select((label, c) => $"Ch{c + 1}={label},,0.5,µV"),
+                    ]
+                )
             ),
             (".vmrk", Text(["[Marker Infos]", "Mk1=Stimulus,7,6,0,0"])),
             (".eeg", samples),
@@ -210,8 +222,6 @@ internal static class TestFiles
 
     private static byte[] Fif(int[][] data)
     {
-        static byte[] Big(params IEnumerable<object> numbers) =>
-            Bytes(numbers.Select(number => Enumerable.Reverse(Bytes(number)).ToArray()));
         static byte[] Tag(int kind, int type, byte[] content) => Bytes(Big(kind, type, content.Length, 0), content);
         static byte[] Block(int kind, params IEnumerable<object> tags) =>
             Bytes(Tag(104, 3, Big(kind)), Bytes(tags), Tag(105, 3, Big(kind)));
@@ -232,6 +242,9 @@ internal static class TestFiles
             )
         );
     }
+
+    private static byte[] Big(params IEnumerable<object> numbers) =>
+        Bytes(numbers.Select(number => Enumerable.Reverse(Bytes(number)).ToArray()));
 
     private static IEnumerable<int> Frames(int[][] data) =>
         Enumerable.Range(0, data[0].Length).SelectMany(i => data.Select(channel => channel[i]));

@@ -79,6 +79,28 @@ public class ReadingCommandTests : ToolTest
             .Be(expected);
 
     [Fact]
+    public void Prepare_tells_each_kind_of_warning_once_names_what_it_passed_over_and_lists_all_in_a_report()
+    {
+        foreach (int file in Enumerable.Range(1, 12))
+        {
+            var rows = Samples
+                .Noise(400, file)
+                .Select((value, i) => $"{(i < 200 ? i : i + 50) * 10},{(i / file == 9 ? "#REF!" : (int)value)}\n");
+            Folder.Write($"raw/sub-{file}.csv", string.Concat(rows.Prepend("time (ms),Cz\n")));
+        }
+
+        Folder.Write("raw/night.trc", "Micromed");
+
+        var (output, error) = Succeed("prepare", Folder["raw"], "--out", Folder["out"]);
+
+        output.Should().Contain("Prepared 12 files").And.Contain("1 more that look like recordings");
+        error.Split('\n').Where(line => line.StartsWith("warning", StringComparison.Ordinal)).Should().HaveCount(4);
+        error.Should().ContainAll("12 files have such a warning", "night.trc", "prepare-report.tsv");
+        File.ReadLines(Folder["out/prepare-report.tsv"]).Count(line => line.Contains("\twarning\t")).Should().Be(36);
+        Run("inspect", Folder["raw/sub-1.csv"], "--variables", "samples=X").ExitCode.Should().Be(2);
+    }
+
+    [Fact]
     public void A_bare_table_is_prepared_with_the_users_rate_names_units_and_positions()
     {
         Folder.Write("raw/bare.csv", string.Concat(Samples.Noise(400, 0).Select(value => $"{value},{value / 1000}\n")));

@@ -22,14 +22,21 @@ internal sealed class BidsPath
 
     public string? Session => _entities.TryGetValue("ses", out string? session) ? $"ses-{session}" : null;
 
-    public static bool IsRoot(string folder) => File.Exists(Path.Combine(folder, Description));
+    public static bool IsRoot(string folder) => InputFile.Exists(Path.Combine(folder, Description));
 
     /// <summary>Null unless the file is named like sub-…_eeg. Outside a data set, only its own folder holds sidecars.</summary>
-    public static BidsPath? Of(string path)
+    public static BidsPath? Of(string path) =>
+        Parse(path) is var (entities, suffix)
+        && suffix.Equals("eeg", StringComparison.OrdinalIgnoreCase)
+        && entities.ContainsKey("sub")
+            ? OfAny(path)
+            : null;
+
+    /// <summary>The place of any file of a data set, such as a sidecar that inherits from others.</summary>
+    public static BidsPath OfAny(string path)
     {
-        var (entities, suffix) = Parse(path);
-        if (!suffix.Equals("eeg", StringComparison.OrdinalIgnoreCase) || !entities.TryGetValue("sub", out string? subject))
-            return null;
+        var entities = Parse(path).Entities;
+        string? subject = entities.GetValueOrDefault("sub");
         var folders = new List<string>();
         for (
             string? folder = Path.GetDirectoryName(Path.GetFullPath(path));
@@ -45,6 +52,8 @@ internal sealed class BidsPath
             root = folders.FindIndex(folder => Path.GetFileName(folder) == $"sub-{subject}") + 1;
         return new(entities, [.. folders.Take(root + 1)]);
     }
+
+    public static string? SpaceOf(string path) => Parse(path).Entities.GetValueOrDefault("space");
 
     public static Dictionary<string, JsonElement> ReadJson(string path)
     {
@@ -67,11 +76,8 @@ internal sealed class BidsPath
     /// </summary>
     public IEnumerable<string> Sidecars(string suffix, string extension) =>
         _foldersUpToRoot.SelectMany(folder =>
-            from path in Directory.EnumerateFiles(
-                folder,
-                $"*{suffix}{extension}",
-                new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive }
-            )
+            from path in InputFile.FilesIn(folder)
+            where path.EndsWith(suffix + extension, StringComparison.OrdinalIgnoreCase)
             let name = Parse(path)
             where
                 name.Suffix.Equals(suffix, StringComparison.OrdinalIgnoreCase)
@@ -83,7 +89,7 @@ internal sealed class BidsPath
 
     private static (Dictionary<string, string> Entities, string Suffix) Parse(string path)
     {
-        string[] parts = Path.GetFileNameWithoutExtension(path).Split('_');
+        string[] parts = InputFile.Stem(Path.TrimEndingDirectorySeparator(path)).Split('_');
         return (
             parts[..^1]
                 .Select(part => part.Split('-', 2))

@@ -3,22 +3,28 @@ using EegFoundation.Signals.Formats.Positions;
 
 namespace EegFoundation.Signals.Formats.Bids;
 
-/// <summary>An electrodes.tsv with the coordsystem.json beside it.</summary>
+/// <summary>An electrodes.tsv with the coordsystem.json that it inherits.</summary>
 internal static class BidsPositions
 {
     public static readonly string[] Columns = ["name", "x", "y", "z"];
 
     private static readonly string[] NoseFirstSystems = ["CTF", "EEGLAB", "EEGLAB-HJ", "4DBti", "KitYokogawa"];
 
-    public static FilePoints Read(string path)
+    public static FilePoints Read(string path) => Read(path, BidsPath.OfAny(path));
+
+    /// <param name="path">The table.</param>
+    /// <param name="heir">The file that inherits the coordinate system: the table, or a recording that it applies to.</param>
+    public static FilePoints Read(string path, BidsPath heir)
     {
-        const string Suffix = "electrodes.tsv";
-        string sidecar = path.EndsWith(Suffix, StringComparison.OrdinalIgnoreCase)
-            ? path[..^Suffix.Length] + "coordsystem.json"
-            : "";
-        var system = File.Exists(sidecar) ? BidsPath.ReadJson(sidecar) : [];
+        string? space = BidsPath.SpaceOf(path);
+        var sidecars = path.EndsWith("electrodes.tsv", StringComparison.OrdinalIgnoreCase)
+            ? heir.Sidecars("coordsystem", ".json").ToArray()
+            : [];
+        if (sidecars.Where(sidecar => BidsPath.SpaceOf(sidecar) == space).ToArray() is not [_, ..] applicable)
+            applicable = [.. sidecars.Where(sidecar => BidsPath.SpaceOf(sidecar) is null)];
+        var system = applicable.SelectMany(BidsPath.ReadJson).DistinctBy(setting => setting.Key).ToDictionary();
         string? Setting(string key) => system.TryGetValue(key, out var value) ? value.ToString() : null;
-        Func<string, double, double, double, FilePoint> point = NoseFirstSystems.Contains(Setting("EEGCoordinateSystem"))
+        Func<string, double, double, double, FilePoint> point = NoseFirstSystems.Contains(Setting("EEGCoordinateSystem") ?? space)
             ? FilePoint.NoseFirst
             : FilePoint.Cartesian;
 

@@ -14,7 +14,7 @@ internal static class BidsSidecars
         if (bids.Sidecars("events", ".tsv").FirstOrDefault() is { } events)
             content = BidsEvents.Apply(content, events, markerColumn).From(events);
         if (bids.Sidecars("electrodes", ".tsv").FirstOrDefault() is { } electrodes)
-            content = content.From(electrodes) with { Points = BidsPositions.Read(electrodes) };
+            content = content.From(electrodes) with { Points = BidsPositions.Read(electrodes, bids) };
 
         double? stated = Numbers.Parse(content.Metadata.GetValueOrDefault("SamplingFrequency"));
         return stated is null || content.Signals.Any(signal => Math.Abs(signal.SamplingRateHz / stated.Value - 1) < 1e-3)
@@ -35,7 +35,7 @@ internal static class BidsSidecars
 
         const string Id = "participant_id";
         string participants = Path.Combine(bids.Root, "participants.tsv");
-        if (!File.Exists(participants))
+        if (!InputFile.Exists(participants))
             return metadata;
         var table = TextTable.Read(participants, Id);
         var row = table.Rows.FirstOrDefault(row => row.Text(Id) == bids.Subject || $"sub-{row.Text(Id)}" == bids.Subject);

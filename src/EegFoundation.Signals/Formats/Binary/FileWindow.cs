@@ -8,7 +8,7 @@ internal sealed class FileWindow(string path) : IDisposable
     /// <summary>The most that readers ask for at once.</summary>
     public const int MostBytes = 128 << 20;
 
-    private readonly FileStream _file = new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+    private readonly Stream _file = InputFile.Open(path);
     private byte[] _bytes = [];
     private long _start;
     private int _count;

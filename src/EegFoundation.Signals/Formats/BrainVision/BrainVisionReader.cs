@@ -18,7 +18,7 @@ internal sealed class BrainVisionReader(IniFile header)
 
     private RecordingContent Content()
     {
-        Choose(Common, "DataType", "TIMEDOMAIN");
+        header.Choose(Common, "DataType", "TIMEDOMAIN");
         int count = Limits.ChannelCount(_path, "NumberOfChannels", header.Number(Common, "NumberOfChannels") ?? 0);
         double rate = Limits.Rate(_path, "SamplingInterval", 1e6 / header.Number(Common, "SamplingInterval") ?? 0);
         var listed = header.Numbered("Channel Infos", "Ch").ToLookup(entry => entry.Number, entry => entry.Fields);
@@ -40,9 +40,9 @@ internal sealed class BrainVisionReader(IniFile header)
 
         string? named = header.Text(Common, "DataFile");
         string data = Companions.Find(_path, named, ".eeg", _warnings) ?? throw Companions.Missing(_path, named);
-        bool vectorized = Choose(Common, "DataOrientation", "MULTIPLEXED", "VECTORIZED") == 1;
+        bool vectorized = header.Choose(Common, "DataOrientation", "MULTIPLEXED", "VECTORIZED") == 1;
         var (samples, open, limits) =
-            Choose(Common, "DataFormat", "BINARY", "ASCII") == 0
+            header.Choose(Common, "DataFormat", "BINARY", "ASCII") == 0
                 ? OpenBinary(data, resolutions, vectorized)
                 : OpenAscii(data, resolutions, vectorized);
         if (samples == 0)
@@ -69,7 +69,10 @@ internal sealed class BrainVisionReader(IniFile header)
                     }
             ),
         ];
-        return WithMarkers(new(signals, [], open) { Points = Coordinates(signals), Companions = [data] }, rate) with
+        return WithMarkers(
+            new(signals, [new(0, samples / rate)], open) { Points = Coordinates(signals), Companions = [data] },
+            rate
+        ) with
         {
             Warnings = _warnings,
         };
@@ -82,15 +85,15 @@ internal sealed class BrainVisionReader(IniFile header)
     )
     {
         var type = new[] { SampleType.Int16, SampleType.UInt16, SampleType.Int32, SampleType.Float32 }[
-            Choose(BinaryInfos, "BinaryFormat", "INT_16", "UINT_16", "INT_32", "IEEE_FLOAT_32")
+            header.Choose(BinaryInfos, "BinaryFormat", "INT_16", "UINT_16", "INT_32", "IEEE_FLOAT_32")
         ];
-        var coding = new SampleCoding(type, BigEndian: Choose(BinaryInfos, "UseBigEndianOrder", "NO", "YES") == 1);
-        Choose(BinaryInfos, "SegmentHeaderSize", "0");
-        Choose(BinaryInfos, "ChannelOffset", "0");
+        var coding = new SampleCoding(type, BigEndian: header.Choose(BinaryInfos, "UseBigEndianOrder", "NO", "YES") == 1);
+        header.Choose(BinaryInfos, "SegmentHeaderSize", "0");
+        header.Choose(BinaryInfos, "ChannelOffset", "0");
         long Skipped(string key) => (long)Math.Clamp(header.Number(BinaryInfos, key) ?? 0, 0, int.MaxValue);
 
         long start = Skipped("DataOffset"),
-            bytes = Math.Max(0, new FileInfo(data).Length - start - Skipped("TrailerSize"));
+            bytes = Math.Max(0, InputFile.Length(data) - start - Skipped("TrailerSize"));
         var (samples, spare) = Math.DivRem(bytes, resolutions.Length * coding.Bytes);
 
         // Channels that follow each other cannot be found in a file of the wrong length.
@@ -112,8 +115,10 @@ internal sealed class BrainVisionReader(IniFile header)
                     ? StoredSignal.Consecutive(each, start, c, samples)
                     : StoredSignal.Interleaved(each, start, c, codings.Length)
         );
-        return (samples, StridedSampleReader.For(data, stored), c =>
-            type == SampleType.Int16 ? codings[c].Limits(-short.MaxValue, short.MaxValue) : null
+        return (
+            samples,
+            StridedSampleReader.For(data, stored),
+            c => type == SampleType.Int16 ? codings[c].Limits(-short.MaxValue, short.MaxValue) : null
         );
     }
 
@@ -169,6 +174,7 @@ internal sealed class BrainVisionReader(IniFile header)
                         Text: $"{entry.Fields[0]}/{entry.Fields[1]}",
                         Date: entry.Fields.ElementAtOrDefault(5),
                         Sample: file!.Number(entry.Fields[2], $"the position of Mk{entry.Number}", whenEmpty: 1) - 1,
+                        Channel: Numbers.Parse(entry.Fields.ElementAtOrDefault(4)) ?? 0,
                         Size: file.Number(entry.Fields.ElementAtOrDefault(3), $"the size of Mk{entry.Number}", whenEmpty: 0)
                     )
             )
@@ -177,12 +183,15 @@ internal sealed class BrainVisionReader(IniFile header)
 
         content = (file is null ? content : content.From(file.Path)) with
         {
-            Annotations = [.. markers.Select(marker => new EegEvent(marker.Sample / rate, marker.Size / rate, marker.Text))],
-            Segments = RecordingContent.SplitAt(
-                starts.Select(marker => (long)marker.Sample),
-                content.Signals[0].SampleCount,
-                rate
-            ),
+            Annotations =
+            [
+                .. markers.Select(marker =>
+                    FileMarks.Confined(
+                        new(marker.Sample / rate, marker.Size / rate, marker.Text),
+                        content.Signals.Where((_, c) => c + 1 == marker.Channel).Select(signal => signal.Label)
+                    )
+                ),
+            ],
             StartTime = DateTime.TryParseExact(
                 starts.FirstOrDefault().Date?.Trim(),
                 "yyyyMMddHHmmssffffff",
@@ -198,13 +207,4 @@ internal sealed class BrainVisionReader(IniFile header)
             ? content.InEpochs((int)length, 0 - markers.FirstOrDefault(marker => marker.Type == "Time 0").Sample % length / rate)
             : content;
     }
-
-    /// <summary>Which of the allowed values a key has; the first is the default.</summary>
-    private int Choose(string section, string key, params string[] allowed) =>
-        Array.IndexOf(allowed, header.Text(section, key)?.ToUpperInvariant() ?? allowed[0]) is >= 0 and var index
-            ? index
-            : throw Limits.Damaged(
-                _path,
-                $"{key} is \"{header.Text(section, key)}\", and only {string.Join(" or ", allowed)} is read"
-            );
 }

@@ -39,10 +39,23 @@ internal sealed partial class EdfHeader
         byte[] main = new byte[BlockBytes];
         file.ReadExactly(main);
 
+        string version = Text(main.AsSpan(0, 8));
+        bool saysBiosemi = version.EndsWith("BIOSEMI", StringComparison.OrdinalIgnoreCase);
+        bool isOdd = version != "0" && !saysBiosemi;
         BytesPerSample =
-            main[0] == 0xFF && main.AsSpan(1).StartsWith("BIOSEMI"u8) ? 3
-            : Text(main.AsSpan(0, 8)) == "0" ? 2
-            : throw Damaged($"it does not begin like an EDF or BDF file");
+            saysBiosemi || (isOdd && (main[0] == 0xFF || Text(main.AsSpan(192, 5)) is "24BIT" or "BDF+C" or "BDF+D")) ? 3 : 2;
+
+        // Some headsets write a date as the version. That the header's size fits its signals tells the format as well.
+        if (
+            isOdd
+            && BlockBytes * (Numbers.Parse(Text(main.AsSpan(252, 4))) + 1 ?? -1) != Numbers.Parse(Text(main.AsSpan(184, 8)))
+        )
+        {
+            throw Damaged($"it does not begin like an EDF or BDF file");
+        }
+
+        if (isOdd)
+            _warnings.Add($"The version field is \"{version}\"; the file was read as {(BytesPerSample == 3 ? "BDF" : "EDF")}.");
         StartTime = ParseStart(Text(main.AsSpan(168, 8)), Text(main.AsSpan(176, 8)), Text(main.AsSpan(88, 80)));
         IsDiscontinuous = Text(main.AsSpan(192, 5)) is "EDF+D" or "BDF+D";
         RecordSeconds = Number(Text(main.AsSpan(244, 8)), "the duration of a data record");

@@ -9,10 +9,12 @@ internal static class EdfReader
 {
     public static RecordingContent Read(string path)
     {
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+        using var file = InputFile.Open(path);
         var header = new EdfHeader(file, path);
         var annotations = new EdfAnnotations(file, header);
         var described = header.Signals.Where(s => !s.IsAnnotations).Select(s => Describe(s, header, path)).ToArray();
+        if (described.Length == 0 && annotations.Events.Count == 0)
+            throw Limits.Damaged(path, $"it has neither channels nor annotations");
 
         return new(
             [.. described.Select(d => d.Signal)],

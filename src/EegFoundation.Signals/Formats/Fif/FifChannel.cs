@@ -12,7 +12,10 @@ internal sealed class FifChannel(byte[] record, string? longName)
 
     public string Name { get; } = longName ?? TextFile.DecodeField(record.AsSpan(80, 16));
 
-    public double Gain => (double)Float(12) * Float(16);
+    public double Calibration => Float(16);
+
+    /// <summary>Raw samples are scaled by the range too; epochs are not.</summary>
+    public double Gain => Float(12) * Calibration;
 
     public ChannelKind Kind =>
         Int(8) switch

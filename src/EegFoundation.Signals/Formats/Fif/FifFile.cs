@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Text.Json;
 using EegFoundation.Signals.Formats.Binary;
 
 namespace EegFoundation.Signals.Formats.Fif;
@@ -70,12 +71,23 @@ internal sealed class FifFile : IDisposable
 
     /// <summary>A list that is separated by colons.</summary>
     public string[] Names(int block, int kind) =>
-        [
-            .. All(block, kind)
-                .Take(1)
-                .SelectMany(tag => TextFile.Decode(Bytes(tag)).Split(':'))
-                .Select(name => name.Replace("{COLON}", ":")),
-        ];
+        [.. (Text(block, kind)?.Split(':') ?? []).Select(name => name.Replace("{COLON}", ":"))];
+
+    public string? Text(int block, int kind) => All(block, kind).Select(tag => TextFile.Decode(Bytes(tag))).FirstOrDefault();
+
+    /// <summary>What MNE adds as JSON; null if it is absent or of another shape.</summary>
+    public T? Json<T>(int block, int kind)
+        where T : class
+    {
+        try
+        {
+            return JsonSerializer.Deserialize<T>(Text(block, kind) ?? "null");
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
+    }
 
     public void Dispose() => _file.Dispose();
 

@@ -6,7 +6,9 @@ using EegFoundation.Signals.Recordings;
 
 namespace EegFoundation.Signals.Formats.Fif;
 
-/// <summary>Reads a raw FIF file with its further parts, and the events of a -eve.fif beside it. Projectors are not applied.</summary>
+/// <summary>
+/// Reads raw or epoched FIF with its further parts, and the events of a -eve.fif beside it. Projectors are not applied.
+/// </summary>
 internal sealed partial class FifReader(string path, FifFile file)
 {
     private const int MeasurementBlock = 100,
@@ -33,7 +35,8 @@ internal sealed partial class FifReader(string path, FifFile file)
         NameList = 3507,
         EventList = 3561,
         Onsets = 3568,
-        Ends = 3569;
+        Ends = 3569,
+        AnnotatedChannels = 3801;
     private const int PreviousPart = 1,
         NextPart = 2;
 
@@ -42,22 +45,20 @@ internal sealed partial class FifReader(string path, FifFile file)
 
     private static readonly int[] RawBlocks = [102, 112, 119];
 
-    private readonly List<FifBuffer> _buffers = [];
+    private readonly List<SampleBlock> _buffers = [];
     private readonly List<string> _warnings = [];
     private readonly List<string> _companions = [];
     private double _firstSample;
 
-    private long SampleCount => _buffers.Count == 0 ? 0 : _buffers[^1].FirstSample + _buffers[^1].SampleCount;
-
     public static RecordingContent Read(string path)
     {
         using var file = new FifFile(Path.GetFullPath(path));
-        if (file.Tags.Any(tag => RawBlocks.Contains(tag.Block) && tag.Kind == Buffer))
+        if (file.Tags.Any(tag => RawBlocks.Contains(tag.Block) && tag.Kind == Buffer) || FifEpochs.AreIn(file))
             return new FifReader(path, file).Content();
-        return file.IsCutShort || !file.Tags.Any(tag => tag.Block != 0)
-            ? throw Limits.Damaged(path, $"it ends before its first buffer of samples")
-            : RecordingContent.Empty.Warn(
-                $"This FIF file holds no raw recording. Epochs, averages and events are not read on their own."
+        throw file.IsCutShort || !file.Tags.Any(tag => tag.Block != 0)
+            ? Limits.Damaged(path, $"it ends before its first buffer of samples")
+            : new EegDataException(
+                $"{path} holds no channels of raw data or epochs, but perhaps averages or events. Give the recording's file."
             );
     }
 
@@ -65,7 +66,15 @@ internal sealed partial class FifReader(string path, FifFile file)
     public static bool IsLaterPart(string path)
     {
         using var file = new FifFile(path);
-        return Linked(file, PreviousPart) is { } previous && Companions.Beside(path, previous) is not null;
+        if (Linked(file, PreviousPart) is { } previous)
+            return Companions.Beside(path, previous) is not null;
+
+        // The parts of epochs do not point back, but NAME-1.fif and so on follow a NAME.fif that points on.
+        string stem = PartNumber().Replace(InputFile.Stem(path), "");
+        if (stem == InputFile.Stem(path) || Companions.Beside(path, $"{stem}.fif") is not { } first)
+            return false;
+        using var head = new FifFile(first);
+        return Linked(head, NextPart) is not null;
     }
 
     private RecordingContent Content()
@@ -82,26 +91,34 @@ internal sealed partial class FifReader(string path, FifFile file)
         ];
 
         _firstSample = RawBlocks.SelectMany(block => file.Numbers(block, FirstSample)).FirstOrDefault();
-        AddParts(count);
+        var epochs = FifEpochs.AreIn(file) ? new FifEpochs(count, rate) : null;
+        AddParts(epochs is null ? part => AddBuffers(part, count) : epochs.Add);
+        var blocks = epochs?.Blocks ?? _buffers;
+        long samples = blocks.Sum(block => block.SampleCount),
+            paused = blocks.Where(block => block.File is null).Sum(block => block.SampleCount);
+        if (paused > LongestPauseRatio * (samples - paused))
+            throw Limits.Damaged(path, $"its pauses claim {paused} samples, beside {samples - paused} recorded ones");
+
         var bad = file.Names(BadsBlock, NameList).ToHashSet();
         double? measured = Seconds(file.All(InfoBlock, Date).Any() ? file.Numbers(InfoBlock, Date) : CreationTime());
-        var (buffers, gains) = (_buffers.ToArray(), channels.Select(channel => channel.Gain).ToArray());
-        return new(
+        double[] gains = [.. channels.Select(channel => epochs is null ? channel.Gain : channel.Calibration)];
+        var content = new RecordingContent(
             [
-                .. channels.Select(c => new Signal(c.Name, c.Unit, rate, SampleCount)
+                .. channels.Select(c => new Signal(c.Name, c.Unit, rate, samples)
                 {
                     Kind = c.Kind,
                     IsBad = bad.Contains(c.Name),
+                    CodesAreListed = epochs is not null,
                 }),
             ],
-            [new(0, SampleCount / rate)],
-            Opener(buffers, gains)
+            [new(0, samples / rate)],
+            BlockSampleReader.For(blocks, gains, interleaved: epochs is null, bigEndian: true)
         )
         {
             StartTime = measured + _firstSample / rate is > -1e10 and < 1e11 and var start
                 ? DateTime.UnixEpoch.AddMicroseconds(Math.Round(start * 1e6))
                 : null,
-            Annotations = [.. Annotations(measured, rate), .. EventsBeside(rate)],
+            Annotations = epochs is null ? [.. Annotations(measured, rate), .. EventsBeside(rate)] : [],
             Points = new([.. channels.Where(c => c.Kind == ChannelKind.Eeg).Select(c => c.Point)], FilePoints.Xyz)
             {
                 StatedUnit = "m",
@@ -113,17 +130,12 @@ internal sealed partial class FifReader(string path, FifFile file)
             Companions = _companions,
             Warnings = _warnings,
         };
+        return epochs?.Cut(content) ?? content;
     }
 
-    private static Func<ISampleReader> Opener(FifBuffer[] buffers, double[] gains)
+    private void AddParts(Action<FifFile> add)
     {
-        long[] firstSamples = [.. buffers.Select(buffer => buffer.FirstSample)];
-        return () => new FifSampleReader(buffers, firstSamples, gains);
-    }
-
-    private void AddParts(int channels)
-    {
-        AddBuffers(file, channels);
+        add(file);
         for (string? name = Linked(file, NextPart); name is not null;)
         {
             if (Companions.Beside(path, name) is not { } next || next == file.Path || _companions.Contains(next))
@@ -134,13 +146,9 @@ internal sealed partial class FifReader(string path, FifFile file)
 
             using var part = new FifFile(next);
             _companions.Add(next);
-            AddBuffers(part, channels);
+            add(part);
             name = Linked(part, NextPart);
         }
-
-        long paused = _buffers.Where(buffer => buffer.File is null).Sum(buffer => buffer.SampleCount);
-        if (paused > LongestPauseRatio * (SampleCount - paused))
-            throw Limits.Damaged(path, $"its pauses claim {paused} samples, beside {SampleCount - paused} recorded ones");
     }
 
     private void AddBuffers(FifFile part, int channels)
@@ -154,7 +162,8 @@ internal sealed partial class FifReader(string path, FifFile file)
                 skippedBuffers = (long)Math.Clamp(part.Numbers(tag).FirstOrDefault(), 0, int.MaxValue);
             if (tag.Kind != Buffer)
                 continue;
-            var type = FifFile.TypeOf(tag)
+            var type =
+                FifFile.TypeOf(tag)
                 ?? throw Limits.Damaged(part.Path, $"a buffer has the data type {tag.Type}, which is not read");
             var (samples, spare) = Math.DivRem(tag.Size, channels * new SampleCoding(type).Bytes);
             if (samples == 0 || spare != 0)
@@ -168,8 +177,8 @@ internal sealed partial class FifReader(string path, FifFile file)
             if (_buffers.Count == 0)
                 _firstSample += skippedBuffers * samples;
             else if (skippedBuffers > 0)
-                _buffers.Add(new(null, 0, type, SampleCount, skippedBuffers * samples));
-            _buffers.Add(new(part.Path, tag.Start, type, SampleCount, samples));
+                _buffers.Add(new(null, 0, type, skippedBuffers * samples));
+            _buffers.Add(new(part.Path, tag.Start, type, samples));
             skippedBuffers = 0;
         }
     }
@@ -194,15 +203,18 @@ internal sealed partial class FifReader(string path, FifFile file)
         }
 
         double shift = (Seconds(file.Numbers(AnnotationsBlock, Date)) - measured ?? 0) - _firstSample / rate;
-        return onsets.Select((onset, i) => new EegEvent(onset + shift, ends[i] - onset, texts[i]));
+        string[][] channels = file.Json<string[][]>(AnnotationsBlock, AnnotatedChannels) ?? [];
+        return onsets.Select(
+            (onset, i) => FileMarks.Confined(new(onset + shift, ends[i] - onset, texts[i]), channels.ElementAtOrDefault(i) ?? [])
+        );
     }
 
     private EegEvent[] EventsBeside(double rate)
     {
-        string stem = Path.GetFileNameWithoutExtension(path),
+        string stem = InputFile.Stem(path),
             bare = RawSuffix().Replace(stem, "");
         string[] names = [$"{stem}-eve.fif", $"{stem}_eve.fif", $"{bare}-eve.fif", $"{bare}_eve.fif"];
-        if (names.Select(name => Companions.Beside(path, name)).FirstOrDefault(found => found is not null) is not { } found)
+        if (Companions.Beside(path, names) is not { } found)
             return [];
 
         using var events = new FifFile(found);
@@ -242,4 +254,7 @@ internal sealed partial class FifReader(string path, FifFile file)
 
     [GeneratedRegex("[-_](raw(_t?sss)?|eeg)$", RegexOptions.IgnoreCase)]
     private static partial Regex RawSuffix();
+
+    [GeneratedRegex(@"-\d+$")]
+    private static partial Regex PartNumber();
 }

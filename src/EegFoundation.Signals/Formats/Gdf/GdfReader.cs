@@ -12,6 +12,9 @@ internal sealed class GdfReader
     private const int VoltCode = 4256;
     private const string NewSegment = "32766";
 
+    // An entry of this type holds a sample of a channel without a regular rate.
+    private const int SparseSample = 0x7FFF;
+
     private readonly string _path;
     private readonly FileWindow _file;
     private readonly List<string> _warnings = [];
@@ -173,6 +176,7 @@ internal sealed class GdfReader
         [
             .. Enumerable
                 .Range(0, n)
+                .Where(i => BitConverter.ToUInt16(table, 4 * n + 2 * i) != SparseSample)
                 .Select(i => new EegEvent(
                     (BitConverter.ToUInt32(table, 4 * i) - 1.0) / rate,
                     hasDurations ? BitConverter.ToUInt32(table, 8 * n + 4 * i) / rate : 0,

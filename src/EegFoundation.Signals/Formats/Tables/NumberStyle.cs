@@ -13,6 +13,11 @@ internal sealed partial class NumberStyle(char decimalMark)
 
     public static bool IsMissing(ReadOnlySpan<char> cell) => Missing().IsMatch(cell);
 
+    /// <summary>What a spreadsheet writes, in any language, where a formula fails.</summary>
+    public static bool IsError(ReadOnlySpan<char> cell) => Error().IsMatch(cell);
+
+    public static bool StartsWithError(ReadOnlySpan<char> line) => IsError(line[..Math.Max(0, line.IndexOfAny(",;|\t "))]);
+
     /// <summary>A mark is the decimal one if it is ever last and cannot be grouping there. Failing that, the table's is, or the only one in use.</summary>
     public static NumberStyle Infer(IEnumerable<string> cells, NumberStyle? ofTable = null)
     {
@@ -50,4 +55,7 @@ internal sealed partial class NumberStyle(char decimalMark)
 
     [GeneratedRegex(@"^([+-]?(nan|inf)|#?n/?a|null|none|)$", RegexOptions.IgnoreCase)]
     private static partial Regex Missing();
+
+    [GeneratedRegex(@"^(#[¡¿]?[\p{Lu}\d/_.]{2,14}[!?]|#N/?[ADV]|#N/B|#{3,}|Err:\d{3})$")]
+    private static partial Regex Error();
 }

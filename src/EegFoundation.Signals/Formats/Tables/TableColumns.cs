@@ -12,7 +12,7 @@ internal sealed partial class TableColumns
     {
         var names = layout
             .Header.Select(name =>
-                NameAndUnit().Match(name) is { Success: true } parts
+                NameAndUnit().Match(name) is { Success: true } parts && !parts.Groups[2].Value.All(char.IsAsciiDigit)
                     ? (Name: parts.Groups[1].Value, Unit: parts.Groups[2].Value)
                     : (Name: name, Unit: "")
             )
@@ -20,16 +20,36 @@ internal sealed partial class TableColumns
         int[] Matching(Func<string, bool> matches) =>
             [.. Enumerable.Range(0, names.Length).Where(column => matches(names[column].Name))];
 
-        // OpenBCI's timestamps tell when a batch of samples reached the computer, so its counter and stated rate are used.
+        string[] Cells(int column) => [.. layout.FirstRows.Select(row => row.ElementAtOrDefault(column) ?? "")];
+        bool HoldsNumbers(int column) =>
+            Cells(column) is var cells
+            && (
+                cells.Any(NumberStyle.LooksNumeric) || cells.All(cell => NumberStyle.IsMissing(cell) || NumberStyle.IsError(cell))
+            );
+
         int[] times = Matching(TimeName().IsMatch);
-        Time = times.Length == 0 || (layout.IsOpenBci && layout.Rate is not null) ? null : times[0];
+        Time = times.OrderBy(column => layout.IsOpenBci && !HoldsNumbers(column)).Cast<int?>().FirstOrDefault();
         TimeUnit = Time is { } time
             ? (names[time].Unit + TimeName().Match(names[time].Name).Groups["unit"].Value).ToLowerInvariant()
             : "";
-        Counter = layout.IsOpenBci ? Matching(CounterName().IsMatch).Cast<int?>().FirstOrDefault() : null;
-        Markers = Matching(
-            markerColumn is null ? MarkerName().IsMatch : name => name.Equals(markerColumn, StringComparison.OrdinalIgnoreCase)
-        );
+
+        // A device's own counter says more than a number that a program gave each row.
+        Counter = Matching(name => CounterName().IsMatch(name) && !name.Equals("epoch", StringComparison.OrdinalIgnoreCase))
+            .Where(HoldsNumbers)
+            .OrderBy(column => !names[column].Name.Contains("count", StringComparison.OrdinalIgnoreCase))
+            .Cast<int?>()
+            .FirstOrDefault();
+        int[] Named(string wanted) => Matching(name => name.Equals(wanted, StringComparison.OrdinalIgnoreCase));
+        Markers = markerColumn is not null
+            ? Named(markerColumn)
+            : [.. Matching(MarkerName().IsMatch).Union(Matching(LabelParser.IsTrigger).Where(column => !HoldsNumbers(column)))];
+        if ((Named("Event Id"), Named("Event Date"), Named("Event Duration")) is ([var id], [var dates], [var durations]))
+        {
+            if (markerColumn is null || Markers.Contains(id))
+                (Markers, MarkerTimes) = ([id], (dates, durations));
+            times = [.. times, id, dates, durations];
+        }
+
         if (markerColumn is not null && Markers.Length == 0)
         {
             throw new EegDataException(
@@ -40,10 +60,7 @@ internal sealed partial class TableColumns
         var isNumeric = Matching(name => !CounterName().IsMatch(name) && (name.Length > 0 || !layout.HasHeader))
             .Except(times)
             .Except(Markers)
-            .ToLookup(column =>
-                layout.FirstRows.Select(row => row.ElementAtOrDefault(column) ?? "").ToArray() is var cells
-                && (cells.Any(NumberStyle.LooksNumeric) || cells.All(cell => NumberStyle.IsMissing(cell)))
-            );
+            .ToLookup(HoldsNumbers);
         Ignored = [.. isNumeric[false].Select(column => layout.Header[column])];
         Limits.ChannelCount(path, "the number of columns with numbers", isNumeric[true].Count());
 
@@ -51,25 +68,32 @@ internal sealed partial class TableColumns
         Signals =
         [
             .. isNumeric[true]
-                .Zip(matches, (column, match) =>
-                {
-                    bool amplifier = layout.IsOpenBci && match.Label.StartsWith("EXG", StringComparison.OrdinalIgnoreCase);
-                    bool voltage =
-                        amplifier
-                        || !layout.HasHeader
-                        || match.Kind is not (ChannelKind.Other or ChannelKind.Trigger)
-                        || match.Label.Contains("AUX");
-                    return (
-                        column,
-                        match.Label,
-                        names[column].Unit is { Length: > 0 } unit ? unit
-                        : voltage ? "uV"
-                        : null,
-                        amplifier ? ChannelKind.Eeg : (ChannelKind?)null
-                    );
-                }),
+                .Zip(
+                    matches,
+                    (column, match) =>
+                    {
+                        bool amplifier = NumberedChannel().IsMatch(match.Label);
+                        bool voltage =
+                            amplifier
+                            || !layout.HasHeader
+                            || match.Kind is not (ChannelKind.Other or ChannelKind.Trigger)
+                            || match.Label.Contains("AUX");
+                        return (
+                            column,
+                            match.Label,
+                            names[column].Unit is { Length: > 0 } unit ? unit
+                            : voltage ? "uV"
+                            : null,
+                            amplifier ? ChannelKind.Eeg : (ChannelKind?)null
+                        );
+                    }
+                ),
         ];
-        HasEeg = matches.Any(match => match.Kind == ChannelKind.Eeg) || layout.IsOpenBci;
+        HasEeg =
+            matches.Any(match => match.Kind == ChannelKind.Eeg)
+            || layout.IsOpenBci
+            || layout.HasDeviceHeader
+            || DeviceColumns.Headset(layout.Header) is not null;
     }
 
     public int? Time { get; }
@@ -77,10 +101,13 @@ internal sealed partial class TableColumns
     /// <summary>As the time column's name states it, or empty.</summary>
     public string TimeUnit { get; }
 
-    /// <summary>A count of samples that wraps round, by which lost ones show.</summary>
+    /// <summary>A count of samples, by which lost ones show.</summary>
     public int? Counter { get; }
 
     public int[] Markers { get; }
+
+    /// <summary>Where events have times and durations of their own, the columns of these.</summary>
+    public (int Times, int Durations)? MarkerTimes { get; }
 
     public (int Column, string Label, string? Unit, ChannelKind? Kind)[] Signals { get; }
 
@@ -97,12 +124,19 @@ internal sealed partial class TableColumns
     )]
     private static partial Regex TimeName();
 
-    [GeneratedRegex(@"^((EEG\.)?counter|(sample[ _]?)?(index|number)|samples?|unnamed: \d+|epoch)$", Loose)]
+    [GeneratedRegex(
+        @"^((EEG\.)?counter|(sample[ _]?)?(index|number)|(sample|package|packet)[ _]?(count(er)?|num)"
+            + @"|samples?|unnamed: \d+|epoch)$",
+        Loose
+    )]
     private static partial Regex CounterName();
 
     [GeneratedRegex(
-        @"^(markers?\d*|marker channel|markervalueint|events?|event id|trigger|stim|labels?|annotations?|elements)$",
+        @"^(markers?\d*|marker[ _]?(channel|column)|markervalueint|events?|event id|trigger|stim|labels?|annotations?|elements)$",
         Loose
     )]
     private static partial Regex MarkerName();
+
+    [GeneratedRegex(@"^(EEG|((EEG|EXG)[ _]?)?ch(an(nel)?)?)[ _]?\d{1,2}$", Loose)]
+    private static partial Regex NumberedChannel();
 }

@@ -7,11 +7,16 @@ internal sealed partial class TableLayout
 {
     private const int LinesToLookAt = 300;
 
-    private TableLayout(string path, char separator, int linesBeforeRows, string[][] rows, string[] above)
+    private TableLayout(string path, char separator, int linesBeforeRows, string[][] rows, string[] above, int? labelCount)
     {
         (Separator, LinesBeforeRows, FirstRows) = (separator, linesBeforeRows, rows);
         Preamble = string.Join('\n', above);
-        int width = rows.Select(Width).CountBy(count => count).MaxBy(count => count.Value).Key;
+        int width = rows.Where(row => !IsEventRow(row))
+            .DefaultIfEmpty(rows[0])
+            .Select(Width)
+            .CountBy(count => count)
+            .MaxBy(count => count.Value)
+            .Key;
         string[][] headers =
         [
             .. above
@@ -37,7 +42,17 @@ internal sealed partial class TableLayout
                                 : name
                     ),
             ]
-            : headers.LastOrDefault() ?? DeviceHeader(width) ?? [.. Enumerable.Repeat("", width)];
+            : headers.LastOrDefault() ?? [];
+        if (
+            (Header.Length == 0 || (IsNumbering(Header) && Header[0].Length > 0))
+            && new DeviceColumns(rows, width).Header(Preamble, labelCount) is { } known
+        )
+        {
+            (Header, HasDeviceHeader) = (known, true);
+        }
+
+        if (Header.Length == 0)
+            Header = [.. Enumerable.Repeat("", width)];
         HasHeader = Header.Any(name => name.Length > 0);
         if (HasHeader)
             Header = Header[..Math.Max(width, Width(Header))];
@@ -64,16 +79,22 @@ internal sealed partial class TableLayout
 
     public bool HasHeader { get; }
 
-    /// <summary>OpenBCI writes "%Sample Rate = 250 Hz", Emotiv "sampling rate:eeg_128" or "sampling:128".</summary>
-    public double? Rate => Numbers.Parse(StatedRate().Match(Preamble).Groups[1].Value);
+    /// <summary>Whether the header is not in the file, but that of the device that wrote it.</summary>
+    public bool HasDeviceHeader { get; }
 
-    public bool IsOpenBci =>
-        Preamble.Contains("%OpenBCI", StringComparison.OrdinalIgnoreCase) || Preamble.Contains("%OBCI", StringComparison.Ordinal);
+    /// <summary>
+    /// OpenBCI writes "%Sample Rate = 250 Hz", Emotiv "sampling rate:eeg_128" or "sampling:128", OpenViBE "Time:256Hz".
+    /// </summary>
+    public double? Rate =>
+        Numbers.Parse(StatedRate().Match(Preamble).Groups[1].Value)
+        ?? Numbers.Parse(OpenVibeRate().Match(Header[0]).Groups[1].Value);
+
+    public bool IsOpenBci => DeviceColumns.IsOpenBci(Preamble);
 
     private string Preamble { get; }
 
     /// <summary>Null if no rows of numbers are found.</summary>
-    public static TableLayout? Find(string path)
+    public static TableLayout? Find(string path, int? labelCount)
     {
         var lines = new List<string>();
         using (var reader = TextFile.Open(path))
@@ -89,7 +110,22 @@ internal sealed partial class TableLayout
                 .Select((line, index) => (Index: index, Cells: Split(line, separator)))
                 .Where(row => Width(row.Cells) > 0 && !IsComment(lines[row.Index]))
                 .ToList();
-            bool[] numeric = [.. rows.Select(row => row.Cells.Length >= fewestCells && IsNumeric(row.Cells))];
+
+            // OpenBCI's GUI may put a row of zeros where the names belong.
+            if (
+                rows is [var (_, top), _, ..]
+                && top.Length > 1
+                && top.All(cell => Numbers.Parse(cell) == 0)
+                && DeviceColumns.IsOpenBci(lines[0])
+            )
+            {
+                rows.RemoveAt(0);
+            }
+
+            bool[] numeric =
+            [
+                .. rows.Select(row => row.Cells.Length >= fewestCells && (IsNumeric(row.Cells) || IsEventRow(row.Cells))),
+            ];
             int first = Enumerable
                 .Range(0, rows.Count)
                 .FirstOrDefault(
@@ -106,7 +142,12 @@ internal sealed partial class TableLayout
                     separator,
                     rows[first].Index,
                     [.. rows.Skip(first).Select(row => row.Cells)],
-                    [.. lines.Take(rows[first].Index)]
+                    [
+                        .. lines
+                            .Take(rows[first].Index)
+                            .Where(line => !Split(line, separator).All(cell => Numbers.Parse(cell) == 0)),
+                    ],
+                    labelCount
                 );
             }
         }
@@ -114,11 +155,21 @@ internal sealed partial class TableLayout
         return null;
     }
 
-    public static bool IsComment(ReadOnlySpan<char> line) => line is ['#' or '%', ..];
+    public static bool IsComment(ReadOnlySpan<char> line) => line is ['#' or '%', ..] && !NumberStyle.StartsWithError(line);
 
     private static bool IsNumeric(string[] cells) =>
         cells.Count(NumberStyle.LooksNumeric) is > 0 and var numbers
-        && numbers * 2 >= cells.Count(cell => !NumberStyle.IsMissing(cell));
+        && numbers * 2 >= cells.Count(cell => !NumberStyle.IsMissing(cell) && !NumberStyle.IsError(cell));
+
+    /// <summary>Mind Monitor gives an event a row of its own: a time, empty cells and a text.</summary>
+    private static bool IsEventRow(string[] cells) =>
+        cells is [[>= '0' and <= '9', ..], "", "", .., not ""]
+        && cells.Count(cell => cell.Length > 0) == 2
+        && !NumberStyle.LooksNumeric(cells[^1]);
+
+    private static bool IsNumbering(string[] cells) =>
+        cells.Length > 2
+        && cells.SkipWhile(cell => cell.Length == 0).Select((cell, i) => cell == Numbers.Write(i)).All(same => same);
 
     /// <summary>Numbers can be names: after a word such as "time", or as the 0, 1, 2 that pandas writes.</summary>
     private static bool IsHeaderOf(string[] cells, string[]? next) =>
@@ -127,49 +178,17 @@ internal sealed partial class TableLayout
             && NumberStyle.LooksNumeric(next[0])
             && !NumberStyle.LooksNumeric(cells[0])
             && !NumberStyle.IsMissing(cells[0])
-        )
-        || (
-            cells.Length > 2
-            && next?.Any(cell => cell.Contains('.')) == true
-            && cells.SkipWhile(cell => cell.Length == 0).Select((cell, i) => cell == Numbers.Write(i)).All(same => same)
-        );
+            && !NumberStyle.IsError(cells[0])
+        ) || (next?.Any(cell => cell.Contains('.')) == true && IsNumbering(cells));
 
     private static int Width(string[] cells) => Array.FindLastIndex(cells, cell => cell.Length > 0) + 1;
 
     private static string[] Split(string line, char separator) =>
         TextTable.Split(separator == ' ' ? line.Trim() : line, separator, linesBefore: 0) is [var (_, cells), ..] ? cells : [];
 
-    /// <summary>Older Emotiv files list their columns in the title; older OpenBCI files have none, but a fixed order.</summary>
-    private string[]? DeviceHeader(int width)
-    {
-        if (EmotivLabels().Match(Preamble) is { Success: true } labels)
-            return labels.Groups[1].Value.Split(' ', StringSplitOptions.RemoveEmptyEntries);
-        if (!IsOpenBci)
-            return null;
-        double channels = Numbers.Parse(OpenBciChannels().Match(Preamble).Groups[1].Value)
-            ?? (
-                width > 16 ? 16
-                : width > 10 ? 8
-                : 4
-            );
-        return
-        [
-            .. Enumerable
-                .Range(0, width)
-                .Select(i =>
-                    i == 0 ? "Sample Index"
-                    : i <= channels ? $"EXG Channel {i - 1}"
-                    : $"Other {i}"
-                ),
-        ];
-    }
-
     [GeneratedRegex(@"sampl(?:e|ing)[ _]?(?:rate|frequency)?\s*[=:]\s*(?:eeg_)?(\d+(?:\.\d+)?)", RegexOptions.IgnoreCase)]
     private static partial Regex StatedRate();
 
-    [GeneratedRegex(@"\blabels:([^,\n]+)")]
-    private static partial Regex EmotivLabels();
-
-    [GeneratedRegex(@"Number of channels\s*=\s*(\d+)", RegexOptions.IgnoreCase)]
-    private static partial Regex OpenBciChannels();
+    [GeneratedRegex(@"^Time:(\d+)Hz$", RegexOptions.IgnoreCase)]
+    private static partial Regex OpenVibeRate();
 }

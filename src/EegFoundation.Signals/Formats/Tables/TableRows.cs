@@ -19,14 +19,15 @@ internal sealed class TableRows
     private readonly TableLayout _layout;
     private readonly TableColumns _columns;
     private readonly List<float>[] _signals;
-    private readonly string[] _previousMarkers;
-    private readonly int[] _runs;
+    private readonly TableMarkers _markers;
+    private readonly bool _isOpenBci;
+    private double? _lastTime;
 
     public TableRows(string path, TableLayout layout, TableColumns columns)
     {
-        (_path, _layout, _columns) = (path, layout, columns);
+        (_path, _layout, _columns, _isOpenBci) = (path, layout, columns, layout.IsOpenBci);
         _signals = [.. columns.Signals.Select(_ => new List<float>())];
-        (_previousMarkers, _runs) = ([.. columns.Markers.Select(_ => "")], new int[columns.Markers.Length]);
+        _markers = new(layout, columns);
 
         using var text = TextFile.Open(path);
         for (int i = 0; i < layout.LinesBeforeRows; i++)
@@ -35,7 +36,11 @@ internal sealed class TableRows
             .Reader(o => o with { HasHeader = false, Unescape = true, Trim = SepTrim.All, DisableColCountCheck = true })
             .From(layout.Separator == ' ' ? new SingleSpaces(text) : text);
         int line = layout.LinesBeforeRows,
-            needed = columns.Signals.Max(signal => signal.Column) + 1;
+            needed = columns
+                .Signals.Where(s => !_isOpenBci || s.Kind is not null)
+                .Select(s => s.Column + 1)
+                .DefaultIfEmpty(1)
+                .Max();
         try
         {
             foreach (var row in reader)
@@ -57,15 +62,17 @@ internal sealed class TableRows
         }
     }
 
-    /// <summary>Numbers as written, or seconds after <see cref="FirstDate"/>.</summary>
+    /// <summary>Numbers as written, or seconds after <see cref="FirstDate"/>; NaN where a row has none.</summary>
     public List<double> Times { get; } = [];
 
     public List<double> Counts { get; } = [];
 
     public DateTime? FirstDate { get; private set; }
 
-    /// <summary>One for each run of equal cells in a marker column.</summary>
-    public List<(int Sample, int Length, string Text)> Markers { get; } = [];
+    public List<TableMarker> Markers => _markers.All;
+
+    /// <summary>The first of a spreadsheet's error values, and how many there are.</summary>
+    public (int Line, int Column, string Text, int Count) Errors { get; private set; }
 
     public int? ShortLastLine { get; }
 
@@ -73,9 +80,12 @@ internal sealed class TableRows
 
     public float[][] Signals() => [.. _signals.Select(signal => signal.ToArray())];
 
+    public static ReadOnlySpan<char> Cell(SepReader.Row row, int column) => column < row.ColCount ? row[column].Span : [];
+
     private void Add(SepReader.Row row, int line)
     {
-        for (int column = _layout.Header.Length; column < row.ColCount; column++)
+        // OpenBCI's SD card adds the accelerometer to some rows only.
+        for (int column = _layout.Header.Length; column < row.ColCount && !(_layout.HasDeviceHeader && _isOpenBci); column++)
         {
             if (!row[column].Span.IsEmpty)
                 throw Limits.Damaged(_path, $"line {line} has {row.ColCount} cells, but its header has {_layout.Header.Length}");
@@ -84,52 +94,39 @@ internal sealed class TableRows
         // Mind Monitor writes an event as a row of its own, without samples.
         bool hasValues = false;
         foreach (var signal in _columns.Signals)
-            hasValues |= !row[signal.Column].Span.IsEmpty;
-        if (AddMarkers(row, isSample: hasValues) && !hasValues)
+            hasValues |= !Cell(row, signal.Column).IsEmpty;
+        foreach (int column in _columns.Markers)
+            IsError(Cell(row, column), column, line);
+        if (_markers.Add(row, Count, isSample: hasValues) && !hasValues)
             return;
 
-        foreach (var (index, signal) in _columns.Signals.Index())
-            _signals[index].Add((float)Number(row[signal.Column].Span, signal.Column, line));
+        for (int index = 0; index < _signals.Length; index++)
+        {
+            int column = _columns.Signals[index].Column;
+            _signals[index].Add((float)Number(Cell(row, column), column, line));
+        }
+
         if (_columns.Counter is { } counter)
-            Counts.Add(Number(Cell(row, counter), counter, line));
+            Counts.Add(_layout.Styles[counter].Parse(Cell(row, counter)) ?? double.NaN);
         if (_columns.Time is { } time)
             Times.Add(Time(Cell(row, time), time, line));
     }
 
-    private bool AddMarkers(SepReader.Row row, bool isSample)
-    {
-        bool any = false;
-        foreach (var (index, column) in _columns.Markers.Index())
-        {
-            var cell = Cell(row, column);
-            string text =
-                _layout.Styles[column].Parse(cell) is not { } code ? cell.ToString()
-                : code is 0 or double.NaN ? ""
-                : Numbers.Write(code);
-            if (text.Length > 0 && text == _previousMarkers[index] && isSample)
-            {
-                Markers[_runs[index]] = Markers[_runs[index]] with { Length = Count + 1 - Markers[_runs[index]].Sample };
-            }
-            else if (text.Length > 0)
-            {
-                _runs[index] = Markers.Count;
-                Markers.Add((Count, 0, text));
-            }
-
-            _previousMarkers[index] = text;
-            any |= text.Length > 0;
-        }
-
-        return any;
-    }
-
     private double Time(ReadOnlySpan<char> cell, int column, int line)
     {
-        if (FirstDate is null && _layout.Styles[column].Parse(cell) is { } number && Math.Abs(number) < 1e20)
-            return number;
+        if (IsError(cell, column, line))
+            return double.NaN;
+        if (
+            _layout.Styles[column].Parse(cell) is { } number
+            && (double.IsNaN(number) || (FirstDate is null && Math.Abs(number) < 1e20))
+        )
+        {
+            return double.IsNaN(number) ? number : (_lastTime = number).Value;
+        }
+
         const DateTimeStyles Styles = DateTimeStyles.AdjustToUniversal | DateTimeStyles.NoCurrentDateDefault;
         if (
-            (FirstDate is null && Times.Count > 0)
+            (FirstDate is null && _lastTime is not null)
             || !DateTime.TryParseExact(
                 cell.ToString().Replace(',', '.'),
                 DateFormats,
@@ -139,27 +136,40 @@ internal sealed class TableRows
             )
         )
         {
-            throw Limits.Damaged(
-                _path,
-                $"line {line} has \"{cell.ToString()}\" in \"{_layout.Header[column]}\", not seconds or a time like 2024-01-31 12:00:00.004"
-            );
+            string name = _layout.Header[column];
+
+            // OpenBCI's counter and stated rate do without the times, which a spreadsheet may have mangled.
+            return _isOpenBci
+                ? double.NaN
+                : throw Limits.Damaged(
+                    _path,
+                    $"line {line} has \"{cell.ToString()}\" in \"{name}\", not seconds or a time like 2024-01-31 12:00:00.004"
+                );
         }
 
         FirstDate ??= date;
 
         // A time of day that has no date wraps round at midnight.
         double seconds = (date - FirstDate.Value).TotalSeconds;
-        return date.Year == 1 && Times.Count > 0 ? seconds + 86_400 * Math.Round((Times[^1] - seconds) / 86_400) : seconds;
+        _lastTime = date.Year == 1 && _lastTime is { } last ? seconds + 86_400 * Math.Round((last - seconds) / 86_400) : seconds;
+        return _lastTime.Value;
+    }
+
+    /// <summary>Counts the cell if it is an error value.</summary>
+    private bool IsError(ReadOnlySpan<char> cell, int column, int line)
+    {
+        if (cell is not ['#' or 'E', ..] || !NumberStyle.IsError(cell))
+            return false;
+        Errors = Errors.Count == 0 ? (line, column, cell.ToString(), 1) : Errors with { Count = Errors.Count + 1 };
+        return true;
     }
 
     private double Number(ReadOnlySpan<char> cell, int column, int line) =>
-        _layout.Styles[column].Parse(cell)
+        (IsError(cell, column, line) ? double.NaN : _layout.Styles[column].Parse(cell))
         ?? throw Limits.Damaged(
             _path,
             $"line {line} has \"{cell.ToString()}\" in column {column + 1} (\"{_layout.Header[column]}\"), which is not a number like the others"
         );
-
-    private static ReadOnlySpan<char> Cell(SepReader.Row row, int column) => column < row.ColCount ? row[column].Span : [];
 
     /// <summary>Columns that are aligned with spaces, with one space between them and none before the first.</summary>
     private sealed class SingleSpaces(TextReader text) : TextReader

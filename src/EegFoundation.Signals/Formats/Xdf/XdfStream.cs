@@ -10,7 +10,7 @@ internal sealed class XdfStream
 
     public XdfStream(XElement info, string path)
     {
-        (Name, Type) = (info.Text("name") ?? "", info.Text("type") ?? "");
+        (Name, Type, SourceId) = (info.Text("name") ?? "", info.Text("type") ?? "", info.Text("source_id") ?? "");
         int count = Limits.ChannelCount(
             path,
             $"channel_count of the stream \"{Name}\"",
@@ -39,6 +39,8 @@ internal sealed class XdfStream
 
     public string Type { get; }
 
+    public string SourceId { get; }
+
     public double Rate { get; }
 
     public int ChannelCount { get; }
@@ -56,6 +58,9 @@ internal sealed class XdfStream
 
     public List<(double Time, double Offset)> ClockOffsets { get; } = [];
 
+    /// <summary>The first samples after damage, before which some may be lost.</summary>
+    public HashSet<int> Breaks { get; } = [];
+
     /// <summary>A length is one byte that says 1, 4 or 8, and then a number of that many bytes.</summary>
     public static long ReadLength(BinaryReader reader) =>
         reader.ReadByte() switch
@@ -65,6 +70,16 @@ internal sealed class XdfStream
             8 => reader.ReadInt64() is >= 0 and var length ? length : throw new InvalidDataException("a negative length"),
             var other => throw new InvalidDataException($"a length of {other} bytes"),
         };
+
+    /// <summary>Drops the samples after so many, since a chunk that proves damaged may have gone wrong earlier.</summary>
+    public void Truncate(int count)
+    {
+        Times.RemoveRange(count, Times.Count - count);
+        if (IsText)
+            Texts.RemoveRange(count, Texts.Count - count);
+        else
+            Values.RemoveRange(count * ChannelCount, Values.Count - count * ChannelCount);
+    }
 
     /// <summary>Adds a chunk's samples, each once it is whole. A sample without a timestamp follows the one before at the nominal rate.</summary>
     public void AddSamples(BinaryReader chunk)
@@ -98,13 +113,7 @@ internal sealed class XdfStream
         }
     }
 
-    public float[][] Signals() =>
-        IsText
-            ? []
-            :
-            [
-                .. Enumerable
-                    .Range(0, ChannelCount)
-                    .Select(c => Enumerable.Range(0, Times.Count).Select(i => Values[i * ChannelCount + c]).ToArray()),
-            ];
+    public float[][] Signals() => IsText ? [] : [.. Enumerable.Range(0, ChannelCount).Select(Channel)];
+
+    public float[] Channel(int index) => [.. Enumerable.Range(0, Times.Count).Select(i => Values[i * ChannelCount + index])];
 }

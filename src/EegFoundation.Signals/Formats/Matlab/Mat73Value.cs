@@ -4,7 +4,7 @@ using EegFoundation.Signals.Formats.Binary;
 using PureHDF;
 using PureHDF.VOL.Native;
 
-namespace EegFoundation.Signals.Formats.Eeglab;
+namespace EegFoundation.Signals.Formats.Matlab;
 
 /// <summary>An array in a MAT file of version 7.3, which is HDF5: a struct is a group, and a struct array's fields are lists of references.</summary>
 internal sealed class Mat73Value(Mat73Value.Source source, IH5Object node) : MatValue
@@ -27,13 +27,37 @@ internal sealed class Mat73Value(Mat73Value.Source source, IH5Object node) : Mat
 
     public override double? Number => ClassOf(node) != "char" ? Values().Cast<double?>().FirstOrDefault() : null;
 
+    // HDF5 lists the axes in the opposite order.
+    public override int[] Shape =>
+        IsEmpty ? [0, 0]
+        : node is IH5Dataset { Space.Dimensions: { Length: > 1 } sizes }
+            ? [.. Enumerable.Reverse(sizes).Select(int.CreateSaturating)]
+        : [1, node is IH5Dataset dataset ? (int)Count(dataset) : StructCount];
+
+    public override bool IsNumeric =>
+        node is IH5Dataset { Type.Class: H5DataTypeClass.FloatingPoint or H5DataTypeClass.FixedPoint }
+        && ClassOf(node) != "char"
+        && !IsObject;
+
+    public override IReadOnlyList<string> FieldNames =>
+        node is IH5Group group ? [.. group.Children().Select(child => child.Name).Where(name => !name.StartsWith('#'))] : [];
+
+    public override IReadOnlyList<MatValue> Cells =>
+        field ??=
+            ClassOf(node) == "cell" && !IsEmpty
+                ? [.. References((IH5Dataset)node).Select(cell => new Mat73Value(source, Dereference(cell)))]
+                : [];
+
+    // A table or a string is stored as numbers that point elsewhere.
+    private bool IsObject => node.AttributeExists("MATLAB_object_decode");
+
     private bool IsEmpty => node.AttributeExists("MATLAB_empty");
 
     public static T Open<T>(string path, Func<MatValue, T> read)
     {
         try
         {
-            using var file = H5File.OpenRead(path);
+            using var file = H5File.Open(InputFile.Open(path, 1 << 12));
             return read(new Mat73Value(new(path, file), file));
         }
         catch (Exception error) when (error is not (EegDataException or UnauthorizedAccessException))
@@ -58,6 +82,8 @@ internal sealed class Mat73Value(Mat73Value.Source source, IH5Object node) : Mat
 
     public override float[] Floats() => [.. Values().Select(value => (float)value)];
 
+    public override double[] Doubles() => [.. Values()];
+
     private static bool IsColumn(IH5Object child) =>
         child is IH5Dataset { Type.Class: H5DataTypeClass.Reference } && ClassOf(child) is null;
 
@@ -68,6 +94,7 @@ internal sealed class Mat73Value(Mat73Value.Source source, IH5Object node) : Mat
     {
         if (
             IsEmpty
+            || IsObject
             || node
                 is not IH5Dataset { Type: { Class: H5DataTypeClass.FloatingPoint or H5DataTypeClass.FixedPoint } type } dataset
         )

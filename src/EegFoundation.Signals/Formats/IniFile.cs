@@ -1,14 +1,14 @@
-namespace EegFoundation.Signals.Formats.BrainVision;
+namespace EegFoundation.Signals.Formats;
 
-/// <summary>A BrainVision header or marker file: sections of keys and values, in any letter case.</summary>
+/// <summary>A header of BrainVision or Persyst: sections of keys and values, in any letter case.</summary>
 internal sealed class IniFile
 {
-    private readonly Dictionary<string, List<(string Key, string Value)>> _sections = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, List<string>> _sections = new(StringComparer.OrdinalIgnoreCase);
 
-    public IniFile(string path)
+    public IniFile(string path, string format = "BrainVision")
     {
         Path = path;
-        List<(string, string)>? section = null;
+        List<string>? section = null;
         foreach (string line in TextFile.Lines(path).Select(line => line.Trim()))
         {
             // The comment section is free text, with brackets and equals signs of its own.
@@ -16,18 +16,32 @@ internal sealed class IniFile
                 section = null;
             else if (line is ['[', .. var name, ']'])
                 section = _sections.TryGetValue(name.Trim(), out var known) ? known : _sections[name.Trim()] = [];
-            else if (!line.StartsWith(';') && line.Split('=', 2, StringSplitOptions.TrimEntries) is [var key, var value])
-                section?.Add((key, value));
+            else if (line is [not ';', ..])
+                section?.Add(line);
         }
 
         if (_sections.Count == 0)
-            throw Limits.Damaged(path, $"it has no section such as [Common Infos], so it is not a BrainVision file");
+            throw Limits.Damaged(path, $"it has no section in brackets, so it is not a {format} file");
     }
 
     public string Path { get; }
 
+    public IEnumerable<string> Lines(string section) => _sections.GetValueOrDefault(section) ?? [];
+
+    public IEnumerable<(string Key, string Value)> Entries(string section) =>
+        from line in Lines(section)
+        let parts = line.Split('=', 2, StringSplitOptions.TrimEntries)
+        where parts.Length == 2
+        select (parts[0], parts[1]);
+
+    /// <summary>Which of the allowed values a key has; the first is the default.</summary>
+    public int Choose(string section, string key, params string[] allowed) =>
+        Array.IndexOf(allowed, Text(section, key)?.ToUpperInvariant() ?? allowed[0]) is >= 0 and var index
+            ? index
+            : throw Limits.Damaged(Path, $"{key} is \"{Text(section, key)}\", and only {string.Join(" or ", allowed)} is read");
+
     public string? Text(string section, string key) =>
-        _sections.GetValueOrDefault(section)?.Find(entry => entry.Key.Equals(key, StringComparison.OrdinalIgnoreCase)).Value
+        Entries(section).FirstOrDefault(entry => entry.Key.Equals(key, StringComparison.OrdinalIgnoreCase)).Value
             is { Length: > 0 } value
             ? value
             : null;
@@ -41,7 +55,7 @@ internal sealed class IniFile
 
     /// <summary>Entries like Ch3=a,b,c by their number. A comma within a field is written \1.</summary>
     public IEnumerable<(int Number, string[] Fields)> Numbered(string section, string prefix) =>
-        from entry in _sections.GetValueOrDefault(section) ?? []
+        from entry in Entries(section)
         where entry.Key.StartsWith(prefix, StringComparison.OrdinalIgnoreCase)
         let number = Numbers.Parse(entry.Key[prefix.Length..])
         where number is not null

@@ -2,16 +2,22 @@ using EegFoundation.Signals.Formats.Binary;
 using EegFoundation.Signals.Formats.Positions;
 using EegFoundation.Signals.Recordings;
 
-namespace EegFoundation.Signals.Formats.Eeglab;
+namespace EegFoundation.Signals.Formats.Matlab;
 
 /// <summary>Reads an EEGLAB .set, continuous or epoched, with its samples inside or in a .fdt.</summary>
-internal sealed class EeglabReader(string path, MatValue eeg)
+internal sealed class EeglabReader(string path, MatValue eeg, Func<MatValue, MatValue> locate)
 {
     private readonly List<string> _warnings = [];
     private readonly string? _noseDirection = eeg.Field("chaninfo")?.Field("nosedir")?.Text;
 
-    public static RecordingContent Read(string path) =>
-        MatValue.Read(path, file => new EeglabReader(path, DatasetIn(file)).Content());
+    public static RecordingContent Read(string path) => MatValue.Read(path, file => Read(path, DatasetIn(file), DatasetIn));
+
+    /// <summary>Reads a struct of a file, which <paramref name="locate"/> finds again when the samples are needed.</summary>
+    public static RecordingContent Read(string path, MatValue eeg, Func<MatValue, MatValue> locate) =>
+        new EeglabReader(path, eeg, locate).Content();
+
+    public static bool Recognises(MatValue value) =>
+        value.Field("nbchan") is not null && value.Field("pnts") is not null && value.Field("data") is not null;
 
     /// <summary>Since 2021 the fields are the file's variables; before, they were those of one struct.</summary>
     private static MatValue DatasetIn(MatValue file) => file.Field("EEG") ?? file;
@@ -47,12 +53,9 @@ internal sealed class EeglabReader(string path, MatValue eeg)
                 }),
         ];
 
-        // A boundary event marks where data were cut out or joined.
-        var events = Events(rate);
-        var breaks = events.Where(e => e.Text == "boundary").Select(e => (long)Math.Ceiling(e.OnsetSeconds * rate - 1e-6));
-        var content = new RecordingContent(signals, RecordingContent.SplitAt(breaks, samples, rate), open)
+        var content = new RecordingContent(signals, [new(0, samples / rate)], open)
         {
-            Annotations = events,
+            Annotations = Events(rate),
             Points = new([.. locations.Select(Point)], ["X", "Y", "Z"])
             {
                 Landmarks = [.. Elements(eeg.Field("chaninfo")?.Field("nodatchans")).Select(Point)],
@@ -76,7 +79,7 @@ internal sealed class EeglabReader(string path, MatValue eeg)
                 MemorySampleReader.Reloading(
                     path,
                     Embedded(fullPath, eeg, channels, stated),
-                    Reloader(fullPath, channels, stated)
+                    Reloader(fullPath, locate, channels, stated)
                 ),
                 null
             );
@@ -84,10 +87,10 @@ internal sealed class EeglabReader(string path, MatValue eeg)
 
         string file = Companions.Find(path, named, ".fdt", _warnings) ?? throw Companions.Missing(path, named);
         var coding = new SampleCoding(SampleType.Float32);
-        long present = new FileInfo(file).Length / (channels * coding.Bytes);
+        long present = InputFile.Length(file) / (channels * coding.Bytes);
 
         // The old .dat files hold one channel after the other. A longer file means that the header describes other data.
-        bool transposed = Path.GetExtension(file).Equals(".dat", StringComparison.OrdinalIgnoreCase);
+        bool transposed = InputFile.Extension(file) == ".dat";
         if (present == 0 || present > stated || (transposed && present != stated))
         {
             throw Limits.Damaged(
@@ -107,8 +110,8 @@ internal sealed class EeglabReader(string path, MatValue eeg)
     }
 
     // Static, so that the function does not keep the parsed file alive.
-    private static Func<float[][]> Reloader(string path, int channels, long samples) =>
-        () => MatValue.Read(path, file => Embedded(path, DatasetIn(file), channels, samples));
+    private static Func<float[][]> Reloader(string path, Func<MatValue, MatValue> locate, int channels, long samples) =>
+        () => MatValue.Read(path, file => Embedded(path, locate(file), channels, samples));
 
     private static float[][] Embedded(string path, MatValue eeg, int channels, long samples)
     {
@@ -161,6 +164,5 @@ internal sealed class EeglabReader(string path, MatValue eeg)
                 .Select(element => new Func<string, MatValue?>(name => array!.Field(name, element))),
         ];
 
-    private static string TextOf(MatValue? value) =>
-        value?.Text?.Trim() ?? (value?.Number is { } number ? Numbers.Write(number) : "");
+    private static string TextOf(MatValue? value) => value?.Label ?? "";
 }

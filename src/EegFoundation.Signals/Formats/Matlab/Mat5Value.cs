@@ -2,7 +2,7 @@ using System.IO.Compression;
 using System.Text;
 using EegFoundation.Signals.Formats.Binary;
 
-namespace EegFoundation.Signals.Formats.Eeglab;
+namespace EegFoundation.Signals.Formats.Matlab;
 
 /// <summary>An array in a MAT file of versions 5 to 7: tagged elements for its flags, dimensions, name and data.</summary>
 internal sealed class Mat5Value : MatValue
@@ -25,7 +25,7 @@ internal sealed class Mat5Value : MatValue
     {
         (_source, _parts) = (source, source.Elements(element.Bytes));
         _class = _parts.Count >= 4 && _parts[0].Bytes.Length >= 4 ? (int)(source.Word(_parts[0].Bytes.Span) & 0xFF) : 0;
-        _fields = new(FieldNames);
+        _fields = new(ReadFieldNames);
     }
 
     // A struct's elements follow its flags, dimensions, name, the length of a field name, and the names.
@@ -42,6 +42,24 @@ internal sealed class Mat5Value : MatValue
 
     public override double? Number =>
         Coding is { } coding && _parts[3].Bytes.Length >= coding.Bytes ? coding.Stored(_parts[3].Bytes.Span) : null;
+
+    public override int[] Shape =>
+        _class != 0 && _parts[1].Bytes.Length is >= 8 and <= 128 and var bytes
+            ?
+            [
+                .. Enumerable
+                    .Range(0, bytes / 4)
+                    .Select(axis => (int)Math.Min(int.MaxValue, _source.Word(_parts[1].Bytes.Span[(4 * axis)..]))),
+            ]
+            : [0, 0];
+
+    // A complex array has a second part.
+    public override bool IsNumeric => _class is >= FirstNumericClass and <= LastNumericClass && _parts.Count == 4;
+
+    public override IReadOnlyList<string> FieldNames => _fields.Value;
+
+    public override IReadOnlyList<MatValue> Cells =>
+        field ??= _class == CellClass ? [.. _parts.Skip(3).Select(part => new Mat5Value(_source, part))] : [];
 
     private string Name => _parts.Count > 2 ? TextFile.DecodeField(_parts[2].Bytes.Span) : "";
 
@@ -69,12 +87,20 @@ internal sealed class Mat5Value : MatValue
 
     public static MatValue Open(string path, bool bigEndian)
     {
-        if (new FileInfo(path).Length > Limits.DecompressedBytes)
-            throw new EegDataException($"{path} is over {Limits.DecompressedBytes} bytes. Save it as two files (.set and .fdt).");
+        using var file = InputFile.Open(path);
+        if (file.Length > Limits.DecompressedBytes)
+        {
+            throw new EegDataException(
+                $"{path} is over {Limits.DecompressedBytes} bytes. Save it in parts, or as .set and .fdt."
+            );
+        }
+
+        byte[] bytes = GC.AllocateUninitializedArray<byte>((int)file.Length);
+        file.ReadExactly(bytes);
         var source = new Source(path, bigEndian);
         var variables = new Dictionary<string, MatValue>();
         long budget = Limits.DecompressionBudget(path);
-        foreach (var element in source.Elements(File.ReadAllBytes(path).AsMemory(128)))
+        foreach (var element in source.Elements(bytes.AsMemory(128)))
         {
             var plain = element.Type == Compressed ? source.Inflate(element.Bytes, ref budget) : element;
             if (plain.Type == Matrix && new Mat5Value(source, plain) is var value)
@@ -98,7 +124,17 @@ internal sealed class Mat5Value : MatValue
         return values;
     }
 
-    private string[] FieldNames() =>
+    public override double[] Doubles() =>
+        Coding is { } coding
+            ?
+            [
+                .. Enumerable
+                    .Range(0, _parts[3].Bytes.Length / coding.Bytes)
+                    .Select(i => coding.Stored(_parts[3].Bytes.Span[(i * coding.Bytes)..])),
+            ]
+            : [];
+
+    private string[] ReadFieldNames() =>
         _class == StructClass
         && _parts.Count >= 5
         && _parts[3].Bytes.Length == 4
@@ -172,8 +208,18 @@ internal sealed class Mat5Value : MatValue
 
         public override double? Number => null;
 
+        public override int[] Shape => [1, 1];
+
+        public override bool IsNumeric => false;
+
+        public override IReadOnlyList<string> FieldNames => [.. byName.Keys.Where(name => name.Length > 0)];
+
+        public override IReadOnlyList<MatValue> Cells => [];
+
         public override MatValue? Field(string name, int element = 0) => byName.GetValueOrDefault(name);
 
         public override float[] Floats() => [];
+
+        public override double[] Doubles() => [];
     }
 }
