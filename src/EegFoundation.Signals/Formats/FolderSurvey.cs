@@ -59,9 +59,11 @@ internal sealed class FolderSurvey(ReadOptions options)
             return;
         }
 
+        // Windows does not hide dot files, and a Mac leaves a "._" twin of every file on a drive that it shares.
         foreach (
             var entry in new DirectoryInfo(folder)
                 .EnumerateFileSystemInfos("*", new EnumerationOptions { IgnoreInaccessible = false })
+                .Where(e => !e.Name.StartsWith('.'))
                 .OrderBy(e => e.Name, StringComparer.Ordinal)
         )
         {
