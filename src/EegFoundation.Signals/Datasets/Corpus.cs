@@ -36,6 +36,9 @@ public sealed class Corpus
     /// <summary>The length of all recordings together.</summary>
     public TimeSpan Duration => TimeSpan.FromSeconds(Recordings.Sum(recording => recording.SampleCount) / Recipe.SamplingRateHz);
 
+    /// <summary>What became of the raw files, if <see cref="Load"/> was given any.</summary>
+    internal PrepareResult? Preparation { get; private init; }
+
     /// <summary>Opens folders of shards, or single shards.</summary>
     /// <exception cref="EegDataException">A folder has no shard, a shard is damaged, or recipes differ.</exception>
     public static Corpus Open(params IEnumerable<string> paths) =>
@@ -53,6 +56,42 @@ public sealed class Corpus
                 .DistinctBy(Path.GetFullPath)
                 .SelectMany(ShardReader.Read)
         );
+
+    /// <summary>
+    /// Opens any mix of shards, folders of raw recordings and single recordings. Raw ones are prepared into a cache, which later calls
+    /// reuse for as long as the files stay the same. It lies under <c>EEGFM_CACHE</c>, or else in the user's local data folder.
+    /// </summary>
+    /// <param name="paths">Where the data are.</param>
+    /// <param name="recipe">For the raw recordings. Shards keep theirs, and raw recordings that are given beside shards get it too.</param>
+    /// <param name="options">How the raw recordings are read.</param>
+    /// <param name="progress">Told of each raw file.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="EegDataException">A path holds no data, a file cannot be prepared, or recipes differ.</exception>
+    public static Corpus Load(
+        IEnumerable<string> paths,
+        Recipe recipe,
+        PrepareOptions? options = null,
+        IProgress<FileOutcome>? progress = null,
+        CancellationToken cancellation = default
+    )
+    {
+        var byKind = paths.ToLookup(IsShards);
+        var shards = byKind[true].Any() ? Open(byKind[true]) : null;
+        if (!byKind[false].Any())
+            return shards ?? throw new ArgumentException("Give at least one path.", nameof(paths));
+        var cache = new CorpusCache([.. byKind[false]], shards?.Recipe ?? recipe, options ?? new());
+        var result = cache.Load(progress, cancellation);
+
+        // By path, as the order in the shards depends on when each file was added.
+        var prepared = result.Corpus.Recordings.OrderBy(recording => recording.Source, StringComparer.Ordinal);
+        return new([.. shards?.Recordings ?? [], .. prepared]) { Preparation = result };
+    }
+
+    /// <summary>Whether a path is a shard or a folder of them, rather than raw data.</summary>
+    public static bool IsShards(string path) =>
+        Directory.Exists(path)
+            ? ShardFormat.FilesIn(path).Length > 0
+            : Path.GetExtension(path).Equals(".hdf5", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>
     /// Preprocesses recordings into per-layout shards, in parallel. Files that the folder holds already are skipped, and

@@ -131,8 +131,15 @@ public sealed record Recipe
     /// <summary>Our own model, foundation-small: 128 Hz, from 0.5 Hz up, in µV, with the recording's reference.</summary>
     public static Recipe Foundation { get; } = new() { Name = "foundation", SamplingRateHz = 128, HighPassHz = 0.5 };
 
+    /// <summary>
+    /// The decoders of <c>fit</c>: 128 Hz and nothing else. They treat each window by itself, so files, epochs and live streams
+    /// give the same input.
+    /// </summary>
+    public static Recipe Fit { get; } = new() { Name = "fit", SamplingRateHz = 128 };
+
     /// <summary>The built-in recipes.</summary>
-    public static IReadOnlyList<Recipe> All { get; } = [Hear, EegX, Bendr, UniEeg, Eegpt, Labram, Cbramod, Biot, Eegnet, Foundation];
+    public static IReadOnlyList<Recipe> All { get; } =
+    [Hear, EegX, Bendr, UniEeg, Eegpt, Labram, Cbramod, Biot, Eegnet, Foundation, Fit];
 
     /// <summary>A name for people. Recipes that differ only in name and targets are compatible.</summary>
     public required string Name { get; init; }
