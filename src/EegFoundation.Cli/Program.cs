@@ -60,6 +60,7 @@ internal static class Program
         ToolCommand[] commands =
         [
             new DemoCommand(),
+            new FitCommand(),
             new InspectCommand(),
             new ChannelsCommand(),
             new PrepareCommand(),

@@ -13,6 +13,7 @@ public class LayeringTests
         "EegFoundation",
         "Runtime Checkpoints Layers Cleaning Tokenizers Encoders Objectives Heads,Pretraining Training Evaluation Segmentation Families Models Importing,Streaming,Benchmarking"
     )]
+    [InlineData("EegFoundation.Decoding", "Numerics Evaluation Views Layouts Fitting Decoders")]
     public void References_run_one_way(string project, string layers)
     {
         var rank = layers

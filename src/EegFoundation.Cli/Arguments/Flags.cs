@@ -13,7 +13,7 @@ internal static class Flags
     public static Option<string> Checkpoint(bool required = true) =>
         new("--checkpoint")
         {
-            Description = "The folder of a trained model.",
+            Description = "The folder of a trained model or a decoder.",
             HelpName = "DIR",
             Required = required,
         };
@@ -36,15 +36,6 @@ internal static class Flags
 
     public static Option<string> EventsTable() =>
         new("--out") { Description = "The events table. Default: standard output.", HelpName = "events.tsv" };
-
-    public static Option<string[]> Data() =>
-        new("--data")
-        {
-            Description = "Folders of shards.",
-            HelpName = "DIR",
-            Required = true,
-            AllowMultipleArgumentsPerToken = true,
-        };
 
     public static Option<int?> Integer(string name, string description, int least = 1) =>
         Parsed<int?>(name, description, "N", $"a whole number from {least}", text =>

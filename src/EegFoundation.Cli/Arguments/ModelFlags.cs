@@ -1,5 +1,6 @@
 using System.CommandLine;
 using EegFoundation.Cli.Output;
+using EegFoundation.Decoding;
 using EegFoundation.Runtime;
 
 namespace EegFoundation.Cli.Arguments;
@@ -20,6 +21,27 @@ internal sealed class ModelFlags
         if (!model.IsFinished)
             terminal.Warn([$"{folder} was saved in the middle of a run. Finish that with --resume."]);
         return model;
+    }
+
+    /// <summary>Null if the checkpoint is a network's.</summary>
+    public EegDecoder? LoadDecoder(ParseResult parsed, Terminal terminal)
+    {
+        string folder = parsed.GetRequiredValue(_checkpoint);
+        if (!EegDecoder.IsDecoder(folder))
+            return null;
+        bool asksForCpu = parsed.GetValue(_device) is not DeviceChoice.Cuda && parsed.GetValue(_precision) is not Precision.Bf16;
+        if (!asksForCpu || _unknown.Options.Any(parsed.Has))
+        {
+            throw new UsageException(
+                $"{folder} is a decoder, which runs on the CPU in fp32 and has no channel table. Leave out the flags for networks."
+            );
+        }
+
+        var decoder = EegDecoder.Load(folder);
+        terminal.Warn(decoder.Warnings.Except(decoder.Record.Cautions));
+        if (!decoder.Estimate.IsAboveChance)
+            terminal.Warn([$"{folder} was no better than chance when it was fitted."]);
+        return decoder;
     }
 
     public EegModel Load(ParseResult parsed, Terminal terminal, bool needsTask)

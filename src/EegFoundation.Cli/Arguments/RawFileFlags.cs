@@ -21,14 +21,15 @@ internal sealed class RawFileFlags
         : Path.GetFullPath(path) != Path.GetFullPath(parsed.GetRequiredValue(File)) ? path
         : throw new UsageException($"{option.Name} names the recording itself, which would be lost.");
 
-    /// <summary>Prepares the file, and tells what became of its channels.</summary>
+    /// <summary>Prepares the file, or another that is read alike, and tells what became of its channels.</summary>
     public PreparedRecording Prepare(
         ParseResult parsed,
         Terminal terminal,
-        Func<Recording, ChannelSelection, PreparedRecording> prepare
+        Func<Recording, ChannelSelection, PreparedRecording> prepare,
+        string? other = null
     )
     {
-        string path = Flags.Paths(parsed.GetRequiredValue(File))[0];
+        string path = Flags.Paths(other ?? parsed.GetRequiredValue(File))[0];
         var recording = prepare(Recording.Open(path, _channels.Reading(parsed)), _channels.Selection(parsed, terminal));
         terminal.Note($"{path}: {recording.Channels}");
         terminal.Warn(recording.Warnings, path);

@@ -42,7 +42,10 @@ internal sealed class TaskFlags
     public Option<bool> Segment { get; } =
         new("--segment") { Description = "Find the events in continuous signal, with the encoder frozen." };
 
-    public IEnumerable<Option> Options => [_task, _events, _labels, _column, _regression, _window, Segment, _eventSeconds];
+    /// <summary>For a command that finds no events.</summary>
+    public IEnumerable<Option> OfWindows => [_task, _events, _labels, _column, _regression, _window];
+
+    public IEnumerable<Option> Options => [.. OfWindows, Segment, _eventSeconds];
 
     public EegTask Task(ParseResult parsed, SettingsFile? settings)
     {

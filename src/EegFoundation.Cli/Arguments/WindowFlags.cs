@@ -1,5 +1,6 @@
 using System.CommandLine;
 using EegFoundation.Cli.Output;
+using EegFoundation.Decoding;
 using EegFoundation.Signals;
 using EegFoundation.Signals.Preprocessing;
 
@@ -29,6 +30,28 @@ internal sealed class WindowFlags
 
     public bool AtEvents(ParseResult parsed) => parsed.GetValue(_atEvents);
 
+    /// <summary>At the events if the decoder learnt from events, unless the file has none of them or a stride is asked for.</summary>
+    public IReadOnlyList<Window> Cut(ParseResult parsed, EegDecoder decoder, PreparedRecording recording, Terminal terminal)
+    {
+        parsed.AtMostOne(_atEvents, _stride);
+        var task = decoder.Task;
+        if (parsed.GetValue(_length) is { } length && length != task.WindowSeconds)
+            throw new UsageException($"The decoder takes windows of {task.WindowSeconds} s only. Leave out --window.");
+        if (AtEvents(parsed) && !task.IsEventLocked)
+            throw new UsageException("--at-events needs a decoder that was fitted on events.");
+        DecoderDisplay.WarnOfChannelUse(terminal, decoder, [recording]);
+        if (AtEvents(parsed) || (!parsed.Has(_stride) && decoder.HasEvents(recording)))
+        {
+            var examples = decoder.ExamplesAtEvents(recording);
+            terminal.Warn(examples.Warnings);
+            return [.. examples.Select(example => example.Window)];
+        }
+
+        if (task.IsEventLocked)
+            terminal.Warn(["The decoder learnt from windows that are tied to events, and these windows are not."]);
+        return Consecutive(parsed, recording, task.WindowSeconds);
+    }
+
     public IReadOnlyList<Window> Cut(ParseResult parsed, EegModel model, Terminal terminal)
     {
         parsed.AtMostOne(_atEvents, _stride);
@@ -36,15 +59,8 @@ internal sealed class WindowFlags
         var recording = Raw.Prepare(parsed, terminal, model.Prepare);
         ModelDisplay.WarnOfChannelUse(terminal, model, [recording]);
 
-        double seconds = parsed.GetValue(_length) ?? model.WindowSeconds;
         if (!AtEvents(parsed))
-        {
-            return recording.Windows(seconds, parsed.GetValue(_stride)) is [_, ..] windows
-                ? windows
-                : throw new EegDataException(
-                    $"{recording.Source} has no sound stretch of {seconds} s. Give a longer recording, or a shorter --window."
-                );
-        }
+            return Consecutive(parsed, recording, parsed.GetValue(_length) ?? model.WindowSeconds);
 
         var task = model.Task is { IsEventLocked: true } locked
             ? locked
@@ -53,4 +69,11 @@ internal sealed class WindowFlags
         terminal.Warn(examples.Warnings);
         return [.. examples.Select(example => example.Window)];
     }
+
+    private IReadOnlyList<Window> Consecutive(ParseResult parsed, PreparedRecording recording, double seconds) =>
+        recording.Windows(seconds, parsed.GetValue(_stride)) is [_, ..] windows
+            ? windows
+            : throw new EegDataException(
+                $"{recording.Source} has no sound stretch of {seconds} s. Give a longer recording, or a shorter --window."
+            );
 }

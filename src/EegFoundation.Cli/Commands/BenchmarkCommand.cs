@@ -3,14 +3,13 @@ using EegFoundation.Benchmarking;
 using EegFoundation.Cli.Arguments;
 using EegFoundation.Cli.Output;
 using EegFoundation.Runtime;
-using EegFoundation.Signals;
-using EegFoundation.Signals.Datasets;
-using EegFoundation.Signals.Preprocessing;
 
 namespace EegFoundation.Cli.Commands;
 
 internal sealed class BenchmarkCommand : ToolCommand
 {
+    private const string Fit = "fit";
+
     private readonly Option<string[]> _checkpoints = new("--checkpoint")
     {
         Description = "Pretrained models. Each also runs without its pretraining.",
@@ -19,11 +18,12 @@ internal sealed class BenchmarkCommand : ToolCommand
     };
     private readonly Option<string[]> _models = new("--model")
     {
-        Description = $"Models that start from random weights. Any of: {string.Join(", ", ModelCatalog.Names)}.",
+        Description = $"{Fit}, and networks that start from random weights: {string.Join(", ", ModelCatalog.Names)}.",
         HelpName = "NAME",
         AllowMultipleArgumentsPerToken = true,
     };
-    private readonly Option<string[]> _data = Flags.Data();
+    private readonly DataFlags _data = new();
+    private readonly DecoderFlags _decoder = new();
     private readonly ProtocolFlags _protocol = new();
     private readonly Option<int?> _seeds = Flags.Integer(
         "--seeds",
@@ -51,16 +51,17 @@ internal sealed class BenchmarkCommand : ToolCommand
     public BenchmarkCommand()
         : base("benchmark", "Compare models and classical baselines under an evaluation protocol.")
     {
-        _models.AcceptOnlyFromAmong([.. ModelCatalog.Names]);
-        Declare([_checkpoints, _models, _data, .. _protocol.Options, _seeds, _metric, _allowLeakage, .. _tuning.Options, _json]);
+        _models.AcceptOnlyFromAmong([Fit, .. ModelCatalog.Names]);
+        Declare([_checkpoints, _models, _data.Paths, .. _protocol.Options, _seeds, _metric, _allowLeakage, .. _decoder.Options]);
+        Declare([.. _tuning.Options, _json, .. _data.Reading]);
     }
 
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         string[] folders = Flags.Paths(parsed.GetValue(_checkpoints) ?? []),
-            presets = parsed.GetValue(_models) ?? [];
-        if (folders.Length + presets.Length == 0)
-            throw new UsageException("Give --checkpoint, --model or both.");
+            presets = [.. (parsed.GetValue(_models) ?? []).Where(name => name != Fit)];
+        bool fits = parsed.GetValue(_models)?.Contains(Fit) == true;
+        RefuseUnused(parsed, fits, hasNetworks: folders.Length + presets.Length > 0);
         var tuning = _tuning.Read(parsed, hasPreset: presets.Length > 0);
         bool chosenBackend = tuning.Options is not { Device: DeviceChoice.Auto, Precision: Precision.Auto };
         if (tuning.LogisticC is not null && presets.Length > 0 && chosenBackend)
@@ -85,13 +86,13 @@ internal sealed class BenchmarkCommand : ToolCommand
                 Overwrite = false,
             }
             : null;
-        ExampleSet[] byRecipe = [.. ByRecipe(Flags.Paths(parsed.GetRequiredValue(_data))).Select(tuning.Task.Examples)];
-        terminal.Warn(byRecipe.SelectMany(examples => examples.Warnings).Distinct());
-
+        var examples = new BenchmarkData(_data, parsed, tuning.Task, terminal, cancellation);
         var models = new List<EegModel>();
         try
         {
             var contenders = new List<Contender>();
+            if (fits && _decoder.Read(parsed) is var decoder)
+                contenders.Add(new(decoder.Align ? $"{Fit}, aligned" : Fit, decoder, examples.ForDecoder()));
             foreach (string folder in folders)
             {
                 models.Add(ModelFlags.Open(folder, terminal));
@@ -102,11 +103,7 @@ internal sealed class BenchmarkCommand : ToolCommand
                         ? Path.GetFullPath(folder)
                         : NameOf(folder);
                 contenders.Add(
-                    new(name, models[^1], Matching(byRecipe, models[^1].Recipe, name))
-                    {
-                        Tuning = steps,
-                        LogisticC = tuning.LogisticC,
-                    }
+                    new(name, models[^1], examples.For(models[^1].Recipe, name)) { Tuning = steps, LogisticC = tuning.LogisticC }
                 );
             }
 
@@ -114,7 +111,7 @@ internal sealed class BenchmarkCommand : ToolCommand
                 presets.Select(name => new Contender(
                     name,
                     tuning.Preset(name),
-                    Matching(byRecipe, ModelCatalog.Preset(name).Recipe, name)
+                    examples.For(ModelCatalog.Preset(name).Recipe, name)
                 )
                 {
                     Tuning = steps,
@@ -136,20 +133,26 @@ internal sealed class BenchmarkCommand : ToolCommand
 
     private static string NameOf(string folder) => Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder)));
 
-    private static IEnumerable<Corpus> ByRecipe(string[] paths)
+    private void RefuseUnused(ParseResult parsed, bool fits, bool hasNetworks)
     {
-        Corpus[] opened = [.. paths.DistinctBy(Path.GetFullPath).Select(path => Corpus.Open(path))];
-        return opened
-            .GroupBy(corpus => Array.FindIndex(opened, other => other.Recipe.IsCompatibleWith(corpus.Recipe)))
-            .Select(alike => new Corpus(alike.SelectMany(corpus => corpus.Recordings)));
+        if (!fits && !hasNetworks)
+            throw new UsageException("Give --checkpoint, --model or both.");
+        if (!fits && _decoder.Options.FirstOrDefault(parsed.Has) is { } ofDecoders)
+            throw new UsageException($"{ofDecoders.Name} needs --model {Fit}.");
+        string[] shared =
+        [
+            .. new TaskFlags().OfWindows.Select(option => option.Name),
+            "--out",
+            "--seed",
+            "--resume",
+            "--overwrite",
+        ];
+        if (
+            !hasNetworks
+            && _tuning.Options.Where(parsed.Has).FirstOrDefault(option => !shared.Contains(option.Name)) is { } ofNetworks
+        )
+        {
+            throw new UsageException($"{ofNetworks.Name} is for networks, and this benchmark has none.");
+        }
     }
-
-    /// <summary>Data of one recipe are left for the model to judge, as in fine-tuning.</summary>
-    private static ExampleSet Matching(ExampleSet[] byRecipe, Recipe recipe, string model) =>
-        byRecipe is [var only]
-            ? only
-            : byRecipe.FirstOrDefault(examples => examples[0].Window.Recording.Recipe.IsCompatibleWith(recipe))
-                ?? throw new EegDataException(
-                    $"No folder of --data has the recipe {recipe}, which {model} needs. Prepare the recordings with it too."
-                );
 }

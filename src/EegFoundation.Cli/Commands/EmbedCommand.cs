@@ -20,10 +20,14 @@ internal sealed class EmbedCommand : ToolCommand
         Description = "Also write each window's onset in seconds.",
         HelpName = "T.npy",
     };
+    private readonly Option<bool> _align = new("--align")
+    {
+        Description = "Centre the vectors on their mean over the recording.",
+    };
 
     public EmbedCommand()
         : base("embed", "Write one pooled vector for each window of a raw recording.") =>
-        Declare([_windows.Raw.File, .. _model.Options, _out, _onsets, .. _windows.Options]);
+        Declare([_windows.Raw.File, .. _model.Options, _out, _onsets, _align, .. _windows.Options]);
 
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
@@ -31,7 +35,15 @@ internal sealed class EmbedCommand : ToolCommand
         string? onsets = _windows.Raw.OutputPath(parsed, _onsets);
         using var model = _model.Load(parsed, terminal, needsTask: false);
         var windows = _windows.Cut(parsed, model, terminal);
-        ResultFiles.WriteNpy(path, model.Embed(windows));
+        float[][] vectors = model.Embed(windows);
+        for (int value = 0; value < vectors[0].Length && parsed.GetValue(_align); value++)
+        {
+            float mean = vectors.Average(vector => vector[value]);
+            foreach (float[] vector in vectors)
+                vector[value] -= mean;
+        }
+
+        ResultFiles.WriteNpy(path, vectors);
         if (onsets is not null)
             ResultFiles.WriteNpy(onsets, [.. windows.Select(window => new[] { (float)window.OnsetSeconds })]);
         terminal.Result($"Wrote {windows.Count} vectors of {model.Encoder.Width} values to {path}");

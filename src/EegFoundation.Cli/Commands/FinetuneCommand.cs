@@ -2,6 +2,7 @@ using System.CommandLine;
 using EegFoundation.Cli.Arguments;
 using EegFoundation.Cli.Output;
 using EegFoundation.Signals.Datasets;
+using EegFoundation.Signals.Preprocessing;
 
 namespace EegFoundation.Cli.Commands;
 
@@ -15,7 +16,7 @@ internal sealed class FinetuneCommand : ToolCommand
 
     private readonly Option<string> _checkpoint = Flags.Checkpoint(required: false);
     private readonly Option<string> _model = Flags.OneOf("--model", "Start from random weights instead.", ModelCatalog.Names);
-    private readonly Option<string[]> _data = Flags.Data();
+    private readonly DataFlags _data = new();
     private readonly TuningFlags _tuning = new(Flags.CheckpointOut());
     private readonly UnknownChannelFlags _unknown = new();
     private readonly Option<int[]> _split = Flags.Parsed(
@@ -38,7 +39,9 @@ internal sealed class FinetuneCommand : ToolCommand
 
     public FinetuneCommand()
         : base("finetune", "Train a model for a task.") =>
-        Declare([_checkpoint, _model, _data, .. _tuning.Options, .. _unknown.Options, _split, _splitBy, _fold]);
+        Declare(
+            [_checkpoint, _model, _data.Paths, .. _tuning.Options, .. _unknown.Options, _split, _splitBy, _fold, .. _data.Reading]
+        );
 
     public override bool SharesWork => true;
 
@@ -52,7 +55,11 @@ internal sealed class FinetuneCommand : ToolCommand
         if (logistic && Ranks.Count > 1)
             throw new UsageException("--logistic takes no steps that ranks could share. Run it without the launcher.");
 
-        var corpus = Corpus.Open(Flags.Paths(parsed.GetRequiredValue(_data)));
+        using var opened = parsed.GetValue(_checkpoint) is { } folder
+            ? _unknown.Apply(parsed, ModelFlags.Open(folder, terminal))
+            : null;
+        var recipe = opened?.Recipe ?? tuning.Preset(parsed.GetValue(_model)!).Recipe;
+        var corpus = _data.Load(parsed, recipe with { Targets = PretrainingTargets.None }, terminal, cancellation, Ranks);
         var examples = task.Examples(corpus);
         terminal.Warn(examples.Warnings);
         var split = Split(parsed, examples, options.Seed, logistic);
@@ -62,9 +69,10 @@ internal sealed class FinetuneCommand : ToolCommand
         if (split is { Validation: null, Test: null })
             terminal.Note("Nothing is held out, so this run gives no score. Use --split 3:1:1 for one.");
 
-        using var start = _unknown.Apply(parsed, parsed.GetValue(_model) is { } name
-            ? EegModel.Create(tuning.Preset(name), options.Seed, corpus.Recipe)
-            : ModelFlags.Open(parsed.GetValue(_checkpoint)!, terminal));
+        using var created = parsed.GetValue(_model) is { } name
+            ? _unknown.Apply(parsed, EegModel.Create(tuning.Preset(name), options.Seed, corpus.Recipe))
+            : null;
+        var start = opened ?? created!;
         using var tuned = logistic
             ? FitLogistic(start, split, tuning, terminal)
             : FineTuner.RunAsync(start, split, options, new TrainingDisplay(terminal), cancellation).GetAwaiter().GetResult();

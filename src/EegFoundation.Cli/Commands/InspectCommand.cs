@@ -1,6 +1,7 @@
 using System.CommandLine;
 using EegFoundation.Cli.Arguments;
 using EegFoundation.Cli.Output;
+using EegFoundation.Decoding;
 using EegFoundation.Signals.Datasets;
 using EegFoundation.Signals.Formats;
 using EegFoundation.Signals.Recordings;
@@ -21,7 +22,7 @@ internal sealed class InspectCommand : ToolCommand
     private readonly ReadFlags _reading = new();
 
     public InspectCommand()
-        : base("inspect", "Describe recordings, positions, shards or a checkpoint.") =>
+        : base("inspect", "Describe recordings, positions, shards, a decoder or a checkpoint.") =>
         Declare([_path, _json, _verify, .. _reading.Options]);
 
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
@@ -36,7 +37,12 @@ internal sealed class InspectCommand : ToolCommand
             isShards = isFolder ? Directory.EnumerateFiles(path, "*.hdf5").Any() : Path.GetExtension(path) == ".hdf5";
         if (parsed.GetValue(_verify) && (isCheckpoint || !isShards))
             throw new UsageException("--verify is for shards. A checkpoint is checked whenever it is opened.");
-        if (isCheckpoint)
+        if (EegDecoder.IsDecoder(path))
+        {
+            RefuseReading(options, new());
+            DecoderDisplay.Show(terminal, EegDecoder.Load(path), asJson);
+        }
+        else if (isCheckpoint)
         {
             RefuseReading(options, new());
             using var model = EegModel.Load(path);

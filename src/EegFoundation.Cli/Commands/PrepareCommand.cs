@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text.RegularExpressions;
 using EegFoundation.Cli.Arguments;
 using EegFoundation.Cli.Output;
 using EegFoundation.Signals.Datasets;
@@ -38,32 +37,17 @@ internal sealed class PrepareCommand : ToolCommand
     {
         Description = "Filter without later samples, for a model that will run live.",
     };
-    private readonly Option<string> _dataset = Flags.OneOf(
-        "--dataset",
-        "The public data set. Default: recognised from each file.",
-        KnownDataset.All.Select(d => d.Name)
-    );
-    private readonly Option<Regex> _subject = Flags.Parsed(
-        "--subject-pattern",
-        "Finds the subject in a file's path. Default: sub-NAME.",
-        "REGEX",
-        "a regular expression",
-        ParsePattern
-    );
-    private readonly ChannelFlags _channels = new();
+    private readonly SourceFlags _source = new();
     private readonly TargetFlags _targets = new();
 
     public PrepareCommand()
         : base("prepare", "Preprocess recordings into per-layout shards.") =>
-        Declare(
-            [_paths, _out, _recipe, _notch, _resampling, _causal, _dataset, _subject, .. _targets.Options, .. _channels.Options]
-        );
+        Declare([_paths, _out, _recipe, _notch, _resampling, _causal, .. _targets.Options, .. _source.Options]);
 
     public override bool SharesWork => true;
 
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
-        parsed.AtMostOne(_dataset, _subject);
         var recipe = parsed.GetValue(_recipe) is { } name ? Recipe.Named(name) : Recipe.Hear;
         recipe = _targets.Apply(parsed, recipe) with
         {
@@ -72,14 +56,7 @@ internal sealed class PrepareCommand : ToolCommand
             Causal = parsed.GetValue(_causal),
         };
         using var icLabel = _targets.LoadIcLabel(parsed);
-        var options = _targets.PrepareOptions(parsed, recipe, icLabel) with
-        {
-            Channels = _channels.Selection(parsed, terminal),
-            Reading = _channels.Reading(parsed),
-            Dataset = parsed.GetValue(_dataset) is { } dataset ? KnownDataset.Named(dataset) : null,
-            SubjectPattern = parsed.GetValue(_subject),
-            Ranks = Ranks,
-        };
+        var options = _source.Apply(parsed, _targets.PrepareOptions(parsed, recipe, icLabel) with { Ranks = Ranks }, terminal);
         string folder = parsed.GetRequiredValue(_out);
         var display = new PrepareDisplay(terminal);
         var result = Corpus.Prepare(Flags.Paths(parsed.GetRequiredValue(_paths)), recipe, folder, options, display, cancellation);
@@ -111,17 +88,5 @@ internal sealed class PrepareCommand : ToolCommand
         }
 
         return 0;
-    }
-
-    private static Regex? ParsePattern(string pattern)
-    {
-        try
-        {
-            return new(pattern);
-        }
-        catch (RegexParseException)
-        {
-            return null;
-        }
     }
 }

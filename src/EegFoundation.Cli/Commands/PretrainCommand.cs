@@ -1,18 +1,18 @@
 using System.CommandLine;
 using EegFoundation.Cli.Arguments;
 using EegFoundation.Cli.Output;
-using EegFoundation.Signals.Datasets;
 
 namespace EegFoundation.Cli.Commands;
 
 internal sealed class PretrainCommand : ToolCommand
 {
     private readonly Option<string> _model = Flags.OneOf("--model", "The model.", ModelCatalog.Names);
-    private readonly Option<string[]> _data = Flags.Data();
+    private readonly DataFlags _data = new();
     private readonly TrainingFlags _training = new(Flags.CheckpointOut());
 
     public PretrainCommand()
-        : base("pretrain", "Train a new model on shards, without labels.") => Declare([_model, _data, .. _training.Options]);
+        : base("pretrain", "Train a new model on recordings, without labels.") =>
+        Declare([_model, _data.Paths, .. _training.Options, .. _data.Reading]);
 
     public override bool SharesWork => true;
 
@@ -33,7 +33,7 @@ internal sealed class PretrainCommand : ToolCommand
         ) with
         { Ranks = Ranks };
 
-        var corpus = Corpus.Open(Flags.Paths(parsed.GetRequiredValue(_data)));
+        var corpus = _data.Load(parsed, architecture.Recipe, terminal, cancellation, Ranks);
         terminal.Note($"Pretraining on {CorpusDisplay.Summary(corpus)}");
         using var model = Pretrainer
             .RunAsync(

@@ -2,26 +2,26 @@ using System.CommandLine;
 using EegFoundation.Benchmarking;
 using EegFoundation.Cli.Arguments;
 using EegFoundation.Cli.Output;
+using EegFoundation.Decoding;
 using EegFoundation.Reports;
 using EegFoundation.Signals;
 using EegFoundation.Signals.Datasets;
+using EegFoundation.Signals.Preprocessing;
 
 namespace EegFoundation.Cli.Commands;
 
 internal sealed class ReportCommand : ToolCommand
 {
-    private readonly Argument<string> _path = new("PATH") { Description = "A folder of shards, a run or a benchmark." };
+    private readonly Argument<string> _path = new("PATH")
+    {
+        Description = "A folder of shards, a decoder, a run or a benchmark.",
+    };
     private readonly Option<string> _out = new("--out")
     {
         Description = "The page. Default: report.html in that folder.",
         HelpName = "FILE.html",
     };
-    private readonly Option<string[]> _data = new("--data")
-    {
-        Description = "For a run: shards to apply the model to.",
-        HelpName = "DIR",
-        AllowMultipleArgumentsPerToken = true,
-    };
+    private readonly DataFlags _data = new(required: false);
     private readonly Option<string> _figures = new("--figures")
     {
         Description = "Also write each figure as SVG and PNG.",
@@ -29,8 +29,8 @@ internal sealed class ReportCommand : ToolCommand
     };
 
     public ReportCommand()
-        : base("report", "Write one self-contained HTML page for a corpus, a run or a benchmark.") =>
-        Declare(_path, _out, _data, _figures);
+        : base("report", "Write one self-contained HTML page for a corpus, a decoder, a run or a benchmark.") =>
+        Declare([_path, _out, _data.Paths, _figures, .. _data.Reading]);
 
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
@@ -41,15 +41,25 @@ internal sealed class ReportCommand : ToolCommand
         if (Path.GetExtension(output).ToLowerInvariant() is not (".html" or ".htm"))
             throw new UsageException("--out must end in .html.");
         bool isRun = File.Exists(Path.Combine(path, "config.json")) || File.Exists(Path.Combine(path, "metrics.jsonl"));
-        if (parsed.Has(_data) && !isRun)
-            throw new UsageException("--data is for the report of a run.");
+        if (_data.PathsOf(parsed).Length > 0 && !isRun)
+            throw new UsageException("--data is for the report of a decoder or a run.");
+
+        Corpus? Data(Func<Recipe> recipe) =>
+            parsed.Has(_data.Paths) ? _data.Load(parsed, recipe(), terminal, cancellation) : null;
+        Recipe RecipeOfRun()
+        {
+            using var model = EegModel.Load(path);
+            return model.Recipe;
+        }
 
         var page =
-            isRun ? Report.OfRun(path, parsed.Has(_data) ? Corpus.Open(Flags.Paths(parsed.GetValue(_data)!)) : null)
+            EegDecoder.IsDecoder(path) && EegDecoder.Load(path) is var decoder
+                ? Report.OfDecoder(decoder, Data(() => decoder.Recipe))
+            : isRun ? Report.OfRun(path, Data(RecipeOfRun))
             : File.Exists(Path.Combine(path, "benchmark.json")) ? Report.OfBenchmark(BenchmarkResult.Load(path))
             : !Directory.Exists(path) || Directory.EnumerateFiles(path, "*.hdf5").Any() ? Report.OfCorpus(Corpus.Open(path))
             : throw new EegDataException(
-                $"{path} holds no shards, run or benchmark. Give the output folder of prepare, pretrain, finetune or benchmark."
+                $"{path} holds no shards, run or benchmark. Give the output folder of prepare, fit, pretrain, finetune or benchmark."
             );
         page.Save(output);
         if (parsed.GetValue(_figures) is { } folder)

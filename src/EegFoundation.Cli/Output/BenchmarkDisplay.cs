@@ -11,6 +11,7 @@ internal sealed class BenchmarkDisplay(Terminal terminal) : IProgress<BenchmarkP
     public static void Show(Terminal terminal, BenchmarkResult result, bool asJson)
     {
         terminal.Warn(result.Leaks.Select(leak => $"Leakage was allowed. {leak}"));
+        terminal.Warn(BenchmarkTables.Notes(result));
         if (asJson)
         {
             terminal.Json(

@@ -1,4 +1,5 @@
 using EegFoundation.Evaluation;
+using EegFoundation.Reports;
 using EegFoundation.Signals.Datasets;
 
 namespace EegFoundation.Cli.Output;
@@ -9,23 +10,24 @@ internal static class ScoreDisplay
     {
         if (scores.SeenExamples > 0)
         {
-            terminal.Warn([
-                $"{scores.SeenExamples} of {scores.ExampleCount} examples come from recordings that the model was fine-tuned on, so the scores are too high.",
-            ]);
+            terminal.Warn(
+                [
+                    $"{scores.SeenExamples} of {scores.ExampleCount} examples come from recordings that the model was fine-tuned on, so the scores are too high.",
+                ]
+            );
         }
         else if (scores.SeenSubjects.Count > 0)
         {
-            terminal.Warn([
-                $"The model has seen other data of {scores.SeenSubjects.Count} of these subjects, or these data without labels, so the scores do not hold for new people.",
-            ]);
+            terminal.Warn(
+                [
+                    $"The model has seen other data of {scores.SeenSubjects.Count} of these subjects, or these data without labels, so the scores do not hold for new people.",
+                ]
+            );
         }
 
         if (asJson)
         {
-            var json = scores.Values.ToDictionary(score => score.Key, score => (object?)Terminal.Defined(score.Value));
-            (json["task"], json["classes"], json["examples"]) = (task.Name, task.Classes, scores.ExampleCount);
-            (json["seen_examples"], json["seen_subjects"]) = (scores.SeenExamples, scores.SeenSubjects);
-            terminal.Json(json);
+            terminal.Json(ToJson(task, scores));
             return;
         }
 
@@ -34,5 +36,22 @@ internal static class ScoreDisplay
                 + (task.IsRegression || task.Segmentation is not null ? "" : $"; chance is {1.0 / task.Classes.Count:0.00}")
         );
         terminal.Table(["metric", "score"], scores.Values.Select(score => new[] { score.Key, $"{score.Value:0.000}" }));
+        if (scores.DecisionScore is not { } whole)
+            return;
+        terminal.Result(
+            $"\nWith one decision for each of {scores.Decisions.Count}, the {(task.IsRegression ? "R²" : "balanced accuracy")} is {whole:0.000}"
+        );
+        string[][] decisions = DecoderReport.Decisions(task, scores.Decisions);
+        terminal.Table(decisions[0], decisions[1..]);
+    }
+
+    public static Dictionary<string, object?> ToJson(EegTask task, Scores scores)
+    {
+        var json = scores.Values.ToDictionary(score => score.Key, score => (object?)Terminal.Defined(score.Value));
+        (json["task"], json["classes"], json["examples"]) = (task.Name, task.Classes, scores.ExampleCount);
+        (json["seen_examples"], json["seen_subjects"]) = (scores.SeenExamples, scores.SeenSubjects);
+        if (scores.DecisionScore is { } whole)
+            (json["decision_score"], json["decisions"]) = (Terminal.Defined(whole), scores.Decisions);
+        return json;
     }
 }

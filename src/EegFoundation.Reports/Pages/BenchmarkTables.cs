@@ -10,6 +10,13 @@ internal static class BenchmarkTables
         $"Task {result.Task}; {result.Protocol}; seeds {string.Join(", ", result.Runs.Select(run => run.Seed).Distinct())}; {result.Metric}"
         + (result.Chance is { } chance ? Invariant($", chance {chance:0.000}.") : ".");
 
+    /// <summary>What runs did otherwise than usual, once for each kind.</summary>
+    public static IEnumerable<string> Notes(BenchmarkResult result) =>
+        from run in result.Runs
+        where run.Note is not null
+        group run by run.Note into same
+        select $"{string.Join(", ", same.Select(run => run.Label).Distinct())}, fold {string.Join(", ", same.Select(run => run.Fold).Distinct())}: {same.Key}";
+
     public static string[][] Scores(BenchmarkResult result) =>
         [
             [.. Condition(result, "condition"), "model", "mean", "deviation", "folds", "seconds a run"],

@@ -1,4 +1,5 @@
 using EegFoundation.Benchmarking;
+using EegFoundation.Decoding;
 using EegFoundation.Signals;
 using EegFoundation.Signals.Datasets;
 using EegFoundation.Signals.Preprocessing;
@@ -109,6 +110,11 @@ public static class Report
     public static ReportPage OfRun(string folder, Corpus? data = null, Type? optionsType = null) =>
         RunReport.Write(folder, data, optionsType);
 
+    /// <summary>The score to expect, each view's share, and what the decoder uses as scalp patterns, spectra and evoked averages.</summary>
+    /// <param name="decoder">Fitted or loaded.</param>
+    /// <param name="data">If given, its scores on these recordings too.</param>
+    public static ReportPage OfDecoder(EegDecoder decoder, Corpus? data = null) => DecoderReport.Write(decoder, data);
+
     /// <summary>Its scores, tests and confusion matrices, under a warning if there was leakage.</summary>
     public static ReportPage OfBenchmark(BenchmarkResult result)
     {
@@ -118,6 +124,8 @@ public static class Report
         if (!result.IsFinished)
             page.AddWarning("The benchmark is not finished, so rows may rest on different folds. Finish it with --resume.");
         page.AddText(BenchmarkTables.Summary(result));
+        foreach (string note in BenchmarkTables.Notes(result))
+            page.AddText(note);
         if (result.Rows.Count == 0)
             return page;
 

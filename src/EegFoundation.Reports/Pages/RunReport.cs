@@ -91,25 +91,7 @@ internal static class RunReport
 
     private static void Score(ReportPage page, EegModel model, ExampleSet examples)
     {
-        var scores = model.Evaluate(examples);
-        page.AddHeading($"Scores on {scores.ExampleCount} examples");
-        if (scores.SeenExamples > 0)
-        {
-            page.AddWarning(
-                $"{scores.SeenExamples} examples come from recordings that the model was tuned on, so the scores are too high."
-            );
-        }
-
-        if (scores.SeenSubjects.Count > 0)
-        {
-            page.AddWarning(
-                $"The model has seen {Wording.Some(scores.SeenSubjects, 5)}, so the scores do not hold for new people."
-            );
-        }
-
-        page.AddTable([scores.Values.Keys, scores.Values.Values.Select(BenchmarkTables.Number)]);
-        if (scores.Confusion.Count > 0)
-            page.AddFigure(Figures.Confusion(scores.Confusion, model.Task!.Classes));
+        ScoreSection.Add(page, model.Task!, model.Evaluate(examples));
         if (model.Task!.Segmentation is null)
             return;
 

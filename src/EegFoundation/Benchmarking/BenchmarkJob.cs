@@ -34,20 +34,33 @@ internal sealed class BenchmarkJob(BenchmarkPlan plan, IProgress<BenchmarkProgre
     {
         long start = Stopwatch.GetTimestamp();
         var split = planned.Fold.Divide(planned.Contender?.Examples ?? plan.Examples);
-        var scores = planned.Baseline?.Score(split.Training, split.Test!) ?? Tune(planned.Run, planned.Contender!, split, folder);
+        var (scores, note) =
+            planned.View is { } view ? DecoderRuns.Baseline(view, split, cancellation)
+            : planned.Contender?.Decoder is { } decoder
+                ? DecoderRuns.Score(decoder, split, plan.Options.AllowLeakage, cancellation)
+            : (
+                planned.Baseline?.Score(split.Training, split.Test!) ?? Tune(planned.Run, planned.Contender!, split, folder),
+                null
+            );
         return planned.Run with
         {
-            Scores = scores.Values.Where(score => double.IsFinite(score.Value)).ToDictionary(),
-            Confusion = scores.Confusion,
+            Scores = scores?.Values.Where(score => double.IsFinite(score.Value)).ToDictionary() ?? [],
+            Confusion = scores?.Confusion ?? [],
+            Note = note,
             Seconds = Math.Round(Stopwatch.GetElapsedTime(start).TotalSeconds, 1),
         };
     }
 
     private Scores Tune(BenchmarkRun run, Contender contender, DataSplit split, string? folder)
     {
-        using var fresh = run.Origin == Origin.Pretrained
-            ? null
-            : EegModel.Create(contender.Architecture, run.Seed, contender.Pretrained?.Recipe ?? split.Training[0].Window.Recording.Recipe);
+        using var fresh =
+            run.Origin == Origin.Pretrained
+                ? null
+                : EegModel.Create(
+                    contender.Architecture!,
+                    run.Seed,
+                    contender.Pretrained?.Recipe ?? split.Training[0].Window.Recording.Recipe
+                );
         var start = fresh ?? contender.Pretrained!;
         if (contender.LogisticC is { } c)
         {
@@ -60,9 +73,15 @@ internal sealed class BenchmarkJob(BenchmarkPlan plan, IProgress<BenchmarkProgre
         using var tuned = FineTuner.Run(
             start,
             split,
-            options with { Seed = run.Seed, OutputFolder = folder, Resume = folder is not null },
+            options with
+            {
+                Seed = run.Seed,
+                OutputFolder = folder,
+                Resume = folder is not null,
+            },
             new Relay(step => progress?.Report(new(run, _done.Count, plan.Runs.Count, step))),
-            cancellation);
+            cancellation
+        );
         return tuned.Evaluate(split.Test!);
     }
 

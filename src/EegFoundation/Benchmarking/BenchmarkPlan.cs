@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using EegFoundation.Checkpoints;
+using EegFoundation.Decoding;
 using EegFoundation.Evaluation;
 using EegFoundation.Signals;
 using EegFoundation.Signals.Datasets;
@@ -8,8 +9,14 @@ using EegFoundation.Training;
 
 namespace EegFoundation.Benchmarking;
 
-/// <summary>A run that is to be made: by a contender, or else by a baseline.</summary>
-internal sealed record PlannedRun(BenchmarkRun Run, Fold Fold, Contender? Contender, Baseline? Baseline);
+/// <summary>A run that is to be made: by a contender, a baseline, or one view of a decoder.</summary>
+internal sealed record PlannedRun(
+    BenchmarkRun Run,
+    Fold Fold,
+    Contender? Contender = null,
+    Baseline? Baseline = null,
+    IView? View = null
+);
 
 /// <summary>Checks a benchmark before any of it is run, and lists its runs.</summary>
 internal sealed class BenchmarkPlan
@@ -27,7 +34,12 @@ internal sealed class BenchmarkPlan
         (Options, Examples) = (options, contenders[0].Examples);
         var task = Examples.Task;
         var baselines = Baseline.For(task);
-        string[] names = [.. contenders.Select(contender => contender.Name), .. baselines.Select(baseline => baseline.Name)];
+        string[] names =
+        [
+            .. contenders.Select(contender => contender.Name),
+            .. baselines.Select(baseline => baseline.Name),
+            .. StandardViews.All.Select(view => view.Name),
+        ];
         Check.That(names.Distinct().Count() == names.Length, "different", Wording.Some(names), "The names of the models");
         foreach (var contender in contenders)
             RequireComparable(contender, contenders[0]);
@@ -66,16 +78,23 @@ internal sealed class BenchmarkPlan
 
     public BenchmarkRecord Record { get; }
 
-    private static IEnumerable<PlannedRun> RunsOf(Fold fold, int seed, IReadOnlyList<Contender> contenders, Baseline[] baselines)
+    private IEnumerable<PlannedRun> RunsOf(Fold fold, int seed, IReadOnlyList<Contender> contenders, Baseline[] baselines)
     {
         BenchmarkRun Named(string name, Origin origin) =>
             new(name, origin, fold.Condition, fold.Name, seed) { TestChannels = fold.TestChannels };
         return baselines
-            .Select(baseline => new PlannedRun(Named(baseline.Name, Origin.Classical), fold, null, baseline))
+            .Select(baseline => new PlannedRun(Named(baseline.Name, Origin.Classical), fold, Baseline: baseline))
+            .Concat(
+                DecoderRuns
+                    .Baselines(Examples.Task, fold)
+                    .Select(view => new PlannedRun(Named(view.Name, Origin.Classical), fold, View: view))
+            )
             .Concat(
                 from contender in contenders
-                from origin in contender.Pretrained is null ? [Origin.Untrained] : new[] { Origin.Pretrained, Origin.Untrained }
-                select new PlannedRun(Named(contender.Name, origin), fold, contender, null)
+                from origin in contender.Decoder is not null ? [Origin.Decoder]
+                : contender.Pretrained is null ? [Origin.Untrained]
+                : new[] { Origin.Pretrained, Origin.Untrained }
+                select new PlannedRun(Named(contender.Name, origin), fold, contender)
             );
     }
 
@@ -105,6 +124,12 @@ internal sealed class BenchmarkPlan
             "LogisticC"
         );
         Check.Positive(contender.LogisticC, "LogisticC");
+        Check.That(
+            contender is { Decoder: null } or { Tuning: null, LogisticC: null, Examples.Task.Segmentation: null },
+            "without Tuning and LogisticC, and on a task that labels windows",
+            "not",
+            $"The decoder {contender.Name}"
+        );
         Check.That(
             contender.Tuning is null or { Seed: 0, OutputFolder: null, Resume: false, Overwrite: false, Ranks.Count: 1 },
             "without a seed, a folder and ranks, which are the benchmark's",
@@ -147,7 +172,9 @@ internal sealed class BenchmarkPlan
                         contender => contender.Name,
                         contender => new Dictionary<string, object?>
                         {
-                            ["options"] = contender.Architecture,
+                            ["options"] = contender.Decoder is { } decoder
+                                ? DecoderRuns.Describe(decoder)
+                                : contender.Architecture,
                             ["weights"] = contender.Pretrained is { } model ? SafeTensors.Checksum(model.NamedTensors()) : null,
                             ["tuning"] = contender.Tuning is { } tuning
                                 ? tuning with

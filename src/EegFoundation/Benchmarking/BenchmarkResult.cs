@@ -13,6 +13,7 @@ public sealed class BenchmarkResult
         Rows =
         [
             .. from run in Runs
+            where run.Scores.Count > 0 || run.Note is null
             group run by run.Condition into condition
             from same in condition.GroupBy(run => (run.Label, run.Origin)).OrderBy(same => same.Key.Origin == Origin.Classical)
             let folds = same.Where(run => run.Scores.ContainsKey(Metric)).GroupBy(run => run.Fold)

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace EegFoundation.Benchmarking;
 
 /// <summary>What a row of a benchmark started from.</summary>
@@ -11,6 +13,9 @@ public enum Origin
 
     /// <summary>A classical method.</summary>
     Classical,
+
+    /// <summary>The blend of views that <c>fit</c> makes.</summary>
+    Decoder,
 }
 
 /// <summary>One model's scores on one fold with one seed.</summary>
@@ -32,6 +37,10 @@ public sealed record BenchmarkRun(string Model, Origin Origin, string? Condition
 
     /// <summary>The time to train and to test. After resuming in its middle, that of the rest.</summary>
     public double Seconds { get; init; }
+
+    /// <summary>What was done otherwise than usual, in words.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Note { get; init; }
 
     /// <summary>The model with its origin, such as <c>hear, no pretraining</c>.</summary>
     public string Label => Origin == Origin.Untrained ? $"{Model}, no pretraining" : Model;

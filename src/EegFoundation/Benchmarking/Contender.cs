@@ -1,3 +1,4 @@
+using EegFoundation.Decoding;
 using EegFoundation.Encoders;
 using EegFoundation.Signals.Datasets;
 
@@ -17,6 +18,16 @@ public sealed class Contender
         (Name, Architecture, Examples) = (name, architecture, examples);
     }
 
+    /// <summary>
+    /// The decoder of <see cref="EegDecoder.Fit(ExampleSet, DecoderOptions, CancellationToken)"/>. Where the pretrained encoder has seen a
+    /// fold's test subjects, that fold is fitted without it.
+    /// </summary>
+    public Contender(string name, DecoderOptions decoder, ExampleSet examples)
+    {
+        ArgumentException.ThrowIfNullOrWhiteSpace(name);
+        (Name, Decoder, Examples) = (name, decoder, examples);
+    }
+
     /// <summary>Names it in the results.</summary>
     public string Name { get; }
 
@@ -26,7 +37,10 @@ public sealed class Contender
     /// <summary>Freezes it under a <see cref="LogisticProbe"/> with this C instead.</summary>
     public double? LogisticC { get; init; }
 
-    internal EncoderOptions Architecture { get; }
+    /// <summary>Null for a decoder.</summary>
+    internal EncoderOptions? Architecture { get; }
+
+    internal DecoderOptions? Decoder { get; }
 
     internal EegModel? Pretrained { get; }
 

@@ -66,6 +66,13 @@ internal sealed class CheckpointFolder(string path)
             // The version is read first: a later format may have keys that this release would call unknown.
             using var document = JsonDocument.Parse(TextFile.Read(file));
             var root = document.RootElement;
+            if (Decoding.EegDecoder.IsDecoder(path))
+            {
+                throw new EegDataException(
+                    $"{path} is a decoder, and this needs a network. Use it with evaluate, predict or EegDecoder.Load."
+                );
+            }
+
             if (!root.TryGetProperty("format", out var format) || !format.ValueEquals(CheckpointConfig.FormatName))
                 throw new EegDataException($"{ConfigFile} is not that of an EegFoundation checkpoint. Check the path.");
             if (root.GetProperty("format_version").GetInt32() is var version && version > CheckpointConfig.CurrentVersion)

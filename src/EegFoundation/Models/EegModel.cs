@@ -74,6 +74,8 @@ public sealed class EegModel : IDisposable
 
     internal Provenance Provenance { get; set; }
 
+    internal SeenData Seen => new(SeenSubjects, Provenance.FineTuningRecordings, Provenance.PretrainingRecordings ?? []);
+
     /// <summary>A model with random weights.</summary>
     /// <param name="options">The architecture.</param>
     /// <param name="seed">Decides the weights.</param>
@@ -221,31 +223,14 @@ public sealed class EegModel : IDisposable
     /// <param name="quickly">Slides a segmenter's window in long strides, which is enough to rank epochs.</param>
     internal Scores Evaluate(ExampleSet examples, Backend backend, bool quickly = false)
     {
-        var classes = RequireTask().Classes;
-        if (classes.Count == 0 != examples.Task.IsRegression || examples.Task.Classes.Except(classes).Any())
-        {
-            throw new EegDataException(
-                $"The examples' classes ({Wording.Some(examples.Task.Classes)}) are not among the model's ({Wording.Some(classes)}). Label them as in training."
-            );
-        }
-
-        if (Task!.Segmentation is null != examples.Task.Segmentation is null)
-        {
-            throw new EegDataException(
-                "Only one of the model and the examples is for segmentation. Cut the examples with the model's task."
-            );
-        }
-
-        var seenRecordings = Provenance.FineTuningRecordings.ToHashSet();
-        var scores = Task.Segmentation is null
+        Scores.RequireLabelsOf(RequireTask(), examples);
+        var scores = Task!.Segmentation is null
             ? new Scores(examples.InTermsOf(Task), Predict([.. examples.Select(example => example.Window)], backend))
             : new Scores(
                 examples.Count,
                 SegmentationMetrics.Score(examples, recording => Segment(recording, backend, quickly), Task)
             );
-        scores.SeenSubjects = SeenPeople.Among(examples, this);
-        scores.SeenExamples = examples.Count(example => seenRecordings.Contains(example.Window.Recording.Identity));
-        return scores;
+        return scores.NoteSeen(examples, Seen);
     }
 
     /// <summary>The task, which must label windows or must find events.</summary>

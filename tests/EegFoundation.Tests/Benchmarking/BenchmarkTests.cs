@@ -87,8 +87,11 @@ public class BenchmarkTests : ToolTest
 
         var result = await Benchmark.RunAsync([new("small", pretrained, Examples) { Tuning = Tuning }], ThreeFolds);
 
-        result.Rows.Select(row => row.Label).Should().Equal("small", "small, no pretraining", "log covariance", "shrinkage LDA");
-        result.Comparisons.Should().HaveCount(5);
+        result
+            .Rows.Select(row => row.Label)
+            .Should()
+            .StartWith(["small", "small, no pretraining", "log covariance", "shrinkage LDA"]);
+        result.Comparisons.Should().HaveCount(2 * result.Rows.Count - 3);
         WeightsOf(pretrained.Encoder).Should().Equal(before);
         var last = ThreeFolds.Protocol!.FoldsOf(Examples, 0)[2].Divide(Examples);
         using var untrained = EegModel.Create(Small);
@@ -164,7 +167,7 @@ public class BenchmarkTests : ToolTest
         BenchmarkResult
             .Load(Folder["out"])
             .Should()
-            .Match<BenchmarkResult>(partial => !partial.IsFinished && partial.Runs.Count == 5);
+            .Match<BenchmarkResult>(partial => !partial.IsFinished && partial.Runs.Count == 15);
         await FluentActions
             .Awaiting(() => Benchmark.RunAsync(contenders, options))
             .Should()
@@ -232,15 +235,15 @@ public class BenchmarkTests : ToolTest
             .Select(row => row.As<string>("label"))
             .Distinct()
             .Should()
-            .Equal("=small", "=small, no pretraining", "eegnet, no pretraining", "log covariance", "shrinkage LDA");
+            .StartWith(["=small", "=small, no pretraining", "eegnet, no pretraining", "log covariance", "shrinkage LDA"]);
         (printed.As<string>("metric"), printed.As<double>("chance")).Should().Be(("auroc", 0.5));
         File.ReadAllLines(Folder["out/scores.tsv"])
             .Should()
-            .HaveCount(21)
+            .HaveCount(41)
             .And.Contain(line => line.StartsWith("'=small\tpretrained\t2 channels\t0\t0\t"));
         Succeed(["benchmark", .. command, "--resume"]).Output.Should().Contain("p after Holm");
         Succeed("report", Folder["out"], "--figures", Folder["figures"]);
         File.ReadAllText(Folder["out/report.html"]).Should().Contain("Score against the number of channels");
-        Directory.GetFiles(Folder["figures"]).Should().HaveCount(12);
+        Directory.GetFiles(Folder["figures"]).Should().HaveCountGreaterThanOrEqualTo(12);
     }
 }

@@ -1,3 +1,4 @@
+using EegFoundation.Signals;
 using EegFoundation.Signals.Datasets;
 
 namespace EegFoundation.Evaluation;
@@ -60,11 +61,49 @@ public sealed class Scores
     /// <summary>How many examples come from recordings that the model was fine-tuned or validated on. With any, the scores are too high.</summary>
     public int SeenExamples { get; internal set; }
 
+    /// <summary>From a decoder whose labels belong to whole recordings or people: its answer for each of them. Otherwise empty.</summary>
+    public IReadOnlyList<Decision> Decisions { get; internal set; } = [];
+
+    /// <summary>The balanced accuracy or R² of <see cref="Decisions"/>; null without any.</summary>
+    public double? DecisionScore =>
+        Decisions switch
+        {
+            [] => null,
+            [{ Label: null }, ..] => Metrics.RSquared([.. Decisions.Select(each => each.Target ?? 0)], [.. Decisions.Select(each => each.Value)]),
+            _ => Metrics.BalancedAccuracy([.. Decisions.Select(each => (int)(each.Target ?? 0))], [.. Decisions.Select(each => (int)each.Value)]),
+        };
+
     /// <summary>What model selection maximises: balanced accuracy, a segmenter's macro F1, or the negative of the root mean squared error.</summary>
     internal double Selection =>
         Values.TryGetValue("balanced_accuracy", out double score) || Values.TryGetValue("macro_f1", out score)
             ? score
             : -Values["root_mean_squared_error"];
+
+    /// <summary>Refuses examples whose labels a model of the task cannot give.</summary>
+    internal static void RequireLabelsOf(EegTask task, ExampleSet examples)
+    {
+        if (task.IsRegression != examples.Task.IsRegression || examples.Task.Classes.Except(task.Classes).Any())
+        {
+            throw new EegDataException(
+                $"The examples' classes ({Wording.Some(examples.Task.Classes)}) are not among the model's ({Wording.Some(task.Classes)}). Label them as in training."
+            );
+        }
+
+        if (task.Segmentation is null != examples.Task.Segmentation is null)
+        {
+            throw new EegDataException(
+                "Only one of the model and the examples is for segmentation. Cut the examples with the model's task."
+            );
+        }
+    }
+
+    /// <summary>Records what a model has seen of the examples.</summary>
+    internal Scores NoteSeen(ExampleSet examples, SeenData seen)
+    {
+        var labelled = seen.LabelledRecordings.ToHashSet();
+        (SeenSubjects, SeenExamples) = (seen.PeopleAmong(examples), examples.Count(example => labelled.Contains(example.Window.Recording.Identity)));
+        return this;
+    }
 
     /// <summary>The keys of <see cref="Values"/> that tell of a model.</summary>
     internal static string[] NamesFor(EegTask task) =>

@@ -6,18 +6,21 @@ namespace EegFoundation.Evaluation;
 public sealed record Prediction
 {
     internal Prediction(Window window, IReadOnlyList<string> classes, float[] outputs)
+        : this(window, Interpret(classes, outputs)) { }
+
+    internal Prediction(Window window, (string? Label, double Value, double[] Probabilities) answer)
     {
         Window = window;
-        (Label, Value, Probabilities) = Interpret(classes, outputs);
+        (Label, Value, Probabilities) = answer;
     }
 
     /// <summary>The window, with its onset and, through its recording, the channels that were used.</summary>
     public Window Window { get; }
 
-    /// <summary>The index of the likeliest class, or the regressed value.</summary>
+    /// <summary>The index of <see cref="Label"/>, or the regressed value.</summary>
     public double Value { get; }
 
-    /// <summary>The likeliest class; null for regression.</summary>
+    /// <summary>The likeliest class if all were equally common; null for regression.</summary>
     public string? Label { get; }
 
     /// <summary>The probability of each of the task's classes; empty for regression.</summary>

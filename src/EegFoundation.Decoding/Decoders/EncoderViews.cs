@@ -1,0 +1,35 @@
+using System.Reflection;
+
+namespace EegFoundation.Decoding.Decoders;
+
+/// <summary>
+/// Finds the views that need libtorch, where the application has it. Their packages reference this one, so they are looked up by
+/// name.
+/// </summary>
+internal static class EncoderViews
+{
+    /// <summary>The embedding of foundation-small.</summary>
+    public static IReadOnlyList<IView> Pretrained() =>
+        Call<IReadOnlyList<IView>>("EegFoundation.Pretrained.PretrainedViews, EegFoundation.Pretrained", "Get") ?? [];
+
+    /// <summary>What an <see cref="IStoredView"/> wrote.</summary>
+    public static IView? Restore(string name, string folder) =>
+        Call<IView>("EegFoundation.EmbeddingView, EegFoundation", "Restore", name, folder);
+
+    private static T? Call<T>(string type, string method, params object[] arguments)
+        where T : class
+    {
+        try
+        {
+            return (T?)
+                Type.GetType(type, throwOnError: false)
+                    ?.GetMethod(method, BindingFlags.Static | BindingFlags.NonPublic | BindingFlags.Public)!
+                    .Invoke(null, BindingFlags.DoNotWrapExceptions, binder: null, arguments, culture: null);
+        }
+        catch (Exception error) when (error is DllNotFoundException or TypeInitializationException or NotSupportedException)
+        {
+            // The packages are there, but libtorch is not.
+            return null;
+        }
+    }
+}

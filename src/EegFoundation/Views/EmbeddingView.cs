@@ -1,0 +1,86 @@
+using EegFoundation.Decoding;
+using EegFoundation.Evaluation;
+using EegFoundation.Runtime;
+using EegFoundation.Signals.Preprocessing;
+using EegFoundation.Tokenizers;
+
+namespace EegFoundation;
+
+/// <summary>
+/// A frozen encoder's pooled vector as one more view for an <see cref="EegDecoder"/>. Each window is brought to the encoder's
+/// recipe by itself. A saved decoder keeps a copy of the encoder.
+/// </summary>
+/// <param name="model">It must outlive the decoder.</param>
+/// <param name="name">Names the view.</param>
+public sealed class EmbeddingView(EegModel model, string name = "embedding") : IStoredView
+{
+    /// <inheritdoc/>
+    public string Name => name;
+
+    /// <inheritdoc/>
+    public bool AnyMontage => true;
+
+    SeenData IStoredView.Seen => model.Seen;
+
+    /// <summary>A factor for each value, which gives them all the same spread.</summary>
+    public float[] Learn(IReadOnlyList<Trial> trials, IReadOnlyList<double> targets)
+    {
+        float[][] vectors = Run(model, trials, output => output.Pooled);
+        double[] deviations =
+        [
+            .. vectors[0]
+                .Select(
+                    (_, i) =>
+                        MathNet.Numerics.Statistics.Statistics.PopulationStandardDeviation(vectors.Select(vector => vector[i]))
+                ),
+        ];
+
+        // A value that hardly varied in the sample must not be blown up.
+        double floor = 0.1 * deviations.Average() + 1e-12;
+        return [.. deviations.Select(deviation => (float)(1 / (deviation + floor)))];
+    }
+
+    /// <inheritdoc/>
+    public float[][] Features(IReadOnlyList<Trial> trials, float[] learnt)
+    {
+        float[][] vectors = Run(model, trials, output => output.Pooled);
+        foreach (float[] vector in vectors)
+            System.Numerics.Tensors.TensorPrimitives.Multiply(vector, learnt, vector);
+        return vectors;
+    }
+
+    void IStoredView.Store(string folder) => model.Save(folder);
+
+    /// <summary>EegFoundation.Decoding calls this by name when it opens a decoder.</summary>
+    internal static IView Restore(string name, string folder) => new EmbeddingView(EegModel.Load(folder), name);
+
+    /// <summary>One row for each window, of what <paramref name="read"/> makes of the encoder's output.</summary>
+    internal static float[][] Run(EegModel model, IReadOnlyList<Trial> trials, Func<Encoders.EncoderOutput, Tensor> read)
+    {
+        const int ValuesInABatch = 1 << 19;
+        float[][] rows = new float[trials.Count][];
+        foreach (var same in trials.Index().GroupBy(each => each.Item.Montage))
+        {
+            foreach (var batch in same.Chunk(Math.Max(1, ValuesInABatch / same.First().Item.Microvolts.Length)))
+            {
+                using var scope = NewDisposeScope();
+                using var noGradient = no_grad();
+                var samples = stack(
+                    batch.Select(each =>
+                        tensor(LoneWindow.Prepare(each.Item.Microvolts, same.Key, each.Item.SamplingRateHz, model.Recipe))
+                    )
+                );
+                var input = new EegBatch(
+                    samples.reshape(batch.Length, same.Key.Count, -1).SendTo(model.Backend.Device),
+                    same.Key,
+                    mask: null,
+                    model.Backend.ComputeType
+                );
+                foreach (var (each, row) in batch.Zip(read(model.Encoder.call(input)).ToRows()))
+                    rows[each.Index] = row;
+            }
+        }
+
+        return rows;
+    }
+}
