@@ -164,6 +164,7 @@ public sealed class TableTests : IDisposable
     [InlineData("{0},{1},{2}")]
     [InlineData("{1},{2},{0}")]
     [InlineData("{3},{1},{2},{0}")]
+    [InlineData("{3};{1};{2};{0:#,0.0}")]
     public void A_table_without_a_header_is_timed_by_a_column_of_Unix_times_wherever_it_is(string row)
     {
         string Row(int i) =>
@@ -228,13 +229,15 @@ public sealed class TableTests : IDisposable
         (recording.Signals[0].SampleCount, recording.Read(0)[0], recording.Warnings.Count).Should().Be((500, 1.5f, 0));
     }
 
-    [Fact]
-    public void Mind_Monitor_at_one_row_a_second_is_read_and_called_too_slow()
+    [Theory]
+    [InlineData("")]
+    [InlineData(",")]
+    public void Mind_Monitor_at_one_row_a_second_is_read_and_called_too_slow(string lineEnd)
     {
         var recording = Open(
             "TimeStamp,Delta_TP9,RAW_TP9,RAW_AF7,Elements",
             50,
-            i => $"2021-01-01 10:00:{i:00}.200,,,,/muse/elements/blink\n2021-01-01 10:00:{i:00}.800,0.5,{800 + Value(i)},800"
+            i => $"2021-01-01 10:00:{i:00}.200,,,,/muse/elements/blink{lineEnd}\n2021-01-01 10:00:{i:00}.800,0.5,{800 + Value(i)},800"
         );
 
         (recording.Signals[0].SamplingRateHz, recording.Signals[0].SampleCount, recording.Annotations.Count)
@@ -323,6 +326,8 @@ public sealed class TableTests : IDisposable
     [InlineData("time,C3\n0,1\n0.01,2\n0.02,1,5\n", "*line 4 has 3 cells*")]
     [InlineData("time,C3\n9.01,1\n9.02,2\n9.03,1\n9.04,1\n0.01,1\n0.02,1\n", "*jumps back at sample 5*")]
     [InlineData("time;C3;C4\n01/02/2024 10:00;1;1\n01/02/2024 10:01;2;1\n", "*line 2*01/02/2024*")]
+    [InlineData("time,C3,C4\nabout 0,1.5,2.5\n0.01,2,1\n0.02,1,1\n", "*line 2*about 0*")]
+    [InlineData("time,C3,C4\n0.00,(1.5),(2.5)\n0.01,2,1\n0.02,1,1\n", "*line 2*(1.5)*")]
     [InlineData("just words\n", "*no rows of numbers*")]
     public void What_is_ambiguous_or_broken_is_named(string text, string message) =>
         FluentActions

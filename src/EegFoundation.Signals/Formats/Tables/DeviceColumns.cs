@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 namespace EegFoundation.Signals.Formats.Tables;
 
 /// <summary>The columns of tables that devices write without a header, known by their title, width and timestamps.</summary>
-internal sealed partial class DeviceColumns(string[][] rows, int width)
+internal sealed partial class DeviceColumns(string[][] rows, int width, NumberStyle style)
 {
     public const string Validity = "Validation Indicator";
 
@@ -68,7 +68,7 @@ internal sealed partial class DeviceColumns(string[][] rows, int width)
         width is < 17 or > 19
         || !Counts(15)
         || Cells(15).Distinct().Count() < 2
-        || !Cells(16).All(cell => Numbers.Parse(cell) is 0 or 1)
+        || !Values(16).All(valid => valid is 0 or 1)
             ? null
         : width == 17 ? Unicorn
         : width == 18 ? [.. Unicorn, IsUnixTime(17) ? Time : Marker]
@@ -85,13 +85,13 @@ internal sealed partial class DeviceColumns(string[][] rows, int width)
         int? marker =
             !hasCounter || width < 4 || labelCount == width - 2 ? null
             : time == width - 2 ? width - 1
-            : time == width - 1 && Cells(width - 2).Count(cell => Numbers.Parse(cell) is not (null or 0)) < rows.Length / 4
+            : time == width - 1 && Values(width - 2).Count(code => code != 0) < rows.Length / 4
                 ? width - 2
             : null;
         if (width == 11 && marker == 9 && labelCount is null)
             return [Counter, .. "CP3 C3 F5 PO3 PO4 F6 C4 CP4".Split(' '), Marker, Time];
         return Named(
-            labelCount ?? (marker == width - 1 ? BrainFlowChannels.GetValueOrDefault(width, width) : width),
+            labelCount ?? (marker is null ? width : BrainFlowChannels.GetValueOrDefault(time + 2, width)),
             channel => $"EEG {channel + 1}",
             column =>
                 column == time ? Time
@@ -111,18 +111,20 @@ internal sealed partial class DeviceColumns(string[][] rows, int width)
         ];
     }
 
+    // A spoilt cell must not change what its column is taken for.
     private bool IsUnixTime(int column) =>
-        rows.Take(3).Any(row => UnixUnit(Numbers.Parse(row.ElementAtOrDefault(column))) is not null)
-        && Cells(column) is var cells
-        && cells.All(cell => UnixUnit(Numbers.Parse(cell)) is not null);
+        rows.Take(5).Any(row => UnixUnit(style.Parse(row.ElementAtOrDefault(column))) is not null)
+        && Values(column) is var times
+        && times.Count(time => UnixUnit(time) is not null) > 0.9 * times.Length;
 
     /// <summary>Whether a column has whole numbers that mostly stay or rise by one or two.</summary>
-    private bool Counts(int column)
-    {
-        double?[] counts = [.. Cells(column).Select(Numbers.Parse)];
-        return counts.All(count => count is >= 0 && double.IsInteger(count.Value))
-            && counts.Zip(counts.Skip(1)).Count(pair => pair.Second - pair.First is >= 0 and <= 2) > 0.9 * (counts.Length - 1);
-    }
+    private bool Counts(int column) =>
+        Values(column) is var counts
+        && counts.All(count => count >= 0 && double.IsInteger(count))
+        && counts.Zip(counts.Skip(1)).Count(pair => pair.Second - pair.First is >= 0 and <= 2) > 0.9 * (counts.Length - 1);
+
+    private double[] Values(int column) =>
+        [.. Cells(column).Select(cell => style.Parse(cell) ?? double.NaN).Where(double.IsFinite)];
 
     private string[] Cells(int column) =>
         [

@@ -43,8 +43,9 @@ internal sealed partial class TableColumns
         Markers = markerColumn is not null
             ? Named(markerColumn)
             : [.. Matching(MarkerName().IsMatch).Union(Matching(LabelParser.IsTrigger).Where(column => !HoldsNumbers(column)))];
-        if ((Named("Event Id"), Named("Event Date"), Named("Event Duration")) is ([var id], [var dates], [var durations]))
+        if ((Named("Event Id"), Named("Event Date")) is ([var id], [var dates]))
         {
+            int durations = Named("Event Duration").FirstOrDefault(int.MaxValue);
             if (markerColumn is null || Markers.Contains(id))
                 (Markers, MarkerTimes) = ([id], (dates, durations));
             times = [.. times, id, dates, durations];

@@ -17,6 +17,7 @@ internal sealed partial class TableLayout
             .CountBy(count => count)
             .MaxBy(count => count.Value)
             .Key;
+        var tableStyle = NumberStyle.Infer(rows.SelectMany(row => row));
         string[][] headers =
         [
             .. above
@@ -45,7 +46,7 @@ internal sealed partial class TableLayout
             : headers.LastOrDefault() ?? [];
         if (
             (Header.Length == 0 || (IsNumbering(Header) && Header[0].Length > 0))
-            && new DeviceColumns(rows, width).Header(Preamble, labelCount) is { } known
+            && new DeviceColumns(rows, width, tableStyle).Header(Preamble, labelCount) is { } known
         )
         {
             (Header, HasDeviceHeader) = (known, true);
@@ -58,7 +59,6 @@ internal sealed partial class TableLayout
             Header = Header[..Math.Max(width, Width(Header))];
         Limits.ChannelCount(path, "the number of columns", Header.Length);
 
-        var tableStyle = NumberStyle.Infer(rows.SelectMany(row => row));
         Styles =
         [
             .. Header.Select(
@@ -122,20 +122,7 @@ internal sealed partial class TableLayout
                 rows.RemoveAt(0);
             }
 
-            bool[] numeric =
-            [
-                .. rows.Select(row => row.Cells.Length >= fewestCells && (IsNumeric(row.Cells) || IsEventRow(row.Cells))),
-            ];
-            int first = Enumerable
-                .Range(0, rows.Count)
-                .FirstOrDefault(
-                    i =>
-                        numeric[i]
-                        && numeric.Skip(i).Count(n => n) * 4 >= (rows.Count - i) * 3
-                        && !IsHeaderOf(rows[i].Cells, rows.ElementAtOrDefault(i + 1).Cells),
-                    -1
-                );
-            if (first >= 0)
+            if (FirstRow([.. rows.Select(row => row.Cells)], fewestCells) is { } first)
             {
                 return new(
                     path,
@@ -161,17 +148,38 @@ internal sealed partial class TableLayout
         cells.Count(NumberStyle.LooksNumeric) is > 0 and var numbers
         && numbers * 2 >= cells.Count(cell => !NumberStyle.IsMissing(cell) && !NumberStyle.IsError(cell));
 
-    /// <summary>Mind Monitor gives an event a row of its own: a time, empty cells and a text.</summary>
+    /// <summary>The first of a run that is mostly numbers, or an event or a spoilt row between that and the header.</summary>
+    private static int? FirstRow(string[][] rows, int fewestCells)
+    {
+        int[] judged = [.. Enumerable.Range(0, rows.Length).Where(i => !IsEventRow(rows[i]) || IsNumeric(rows[i]))];
+        bool[] numeric = [.. judged.Select(i => rows[i].Length >= fewestCells && IsNumeric(rows[i]))];
+        bool Begins(int at) =>
+            numeric[at]
+            && numeric.Skip(at).Count(n => n) * 4 >= (judged.Length - at) * 3
+            && !IsHeaderOf(rows[judged[at]], rows.ElementAtOrDefault(judged[at] + 1));
+        if (Enumerable.Range(0, judged.Length).Where(Begins).Select(at => (int?)judged[at]).FirstOrDefault() is not { } first)
+            return null;
+
+        int width = Width(rows[first]);
+        bool IsSpoilt(string[] cells) => cells.Length >= width && cells.Any(IsDecimal);
+        int above = Array.FindLastIndex(rows[..first], cells => !IsEventRow(cells) && !IsSpoilt(cells));
+        return above >= 0 && Width(rows[above]) >= width ? above + 1 : first;
+    }
+
+    private static bool IsDecimal(string cell) => NumberStyle.LooksNumeric(cell) && cell.AsSpan().ContainsAny('.', ',');
+
+    /// <summary>Mind Monitor gives an event a row of its own: a time, a text, and no values.</summary>
     private static bool IsEventRow(string[] cells) =>
-        cells is [[>= '0' and <= '9', ..], "", "", .., not ""]
-        && cells.Count(cell => cell.Length > 0) == 2
-        && !NumberStyle.LooksNumeric(cells[^1]);
+        cells.Where(cell => cell.Length > 0).ToArray() is { Length: 2 or 3 } filled
+        && filled.Length * 2 < cells.Length
+        && filled.Any(cell => char.IsAsciiDigit(cell[0]))
+        && filled.Any(cell => !char.IsAsciiDigit(cell[0]) && !NumberStyle.LooksNumeric(cell));
 
     private static bool IsNumbering(string[] cells) =>
         cells.Length > 2
         && cells.SkipWhile(cell => cell.Length == 0).Select((cell, i) => cell == Numbers.Write(i)).All(same => same);
 
-    /// <summary>Numbers can be names: after a word such as "time", or as the 0, 1, 2 that pandas writes.</summary>
+    /// <summary>Whole numbers can be names: after a word such as "time", or as the 0, 1, 2 that pandas writes.</summary>
     private static bool IsHeaderOf(string[] cells, string[]? next) =>
         (
             next is not null
@@ -179,6 +187,7 @@ internal sealed partial class TableLayout
             && !NumberStyle.LooksNumeric(cells[0])
             && !NumberStyle.IsMissing(cells[0])
             && !NumberStyle.IsError(cells[0])
+            && !cells.Any(IsDecimal)
         ) || (next?.Any(cell => cell.Contains('.')) == true && IsNumbering(cells));
 
     private static int Width(string[] cells) => Array.FindLastIndex(cells, cell => cell.Length > 0) + 1;
