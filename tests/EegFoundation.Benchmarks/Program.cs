@@ -11,6 +11,9 @@ switch (args)
     case ["reconstruction", var checkpoint, var training, var heldOut]:
         ReconstructionBenchmark.Run(checkpoint, training, heldOut);
         return 0;
+    case ["embed-tasks", var data, var work, var model]:
+        FoundationEmbeddings.Write(data, work, model);
+        return 0;
     case ["write-p300", var folder]:
         SimulatedP300.Write(folder);
         return 0;
@@ -24,6 +27,7 @@ switch (args)
               planted-switches
               cued-switches EEGMMIDB_FOLDER
               reconstruction UNIEEG_CHECKPOINT TRAINING_SHARDS HELD_OUT_SHARDS
+              embed-tasks DATA WORK MODEL (for tests/benchmarks/foundation.py)
               write-p300 FOLDER
               speed CASE... (for tests/benchmarks/speed.py)
             """

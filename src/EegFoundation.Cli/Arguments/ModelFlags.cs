@@ -1,6 +1,7 @@
 using System.CommandLine;
 using EegFoundation.Cli.Output;
 using EegFoundation.Decoding;
+using EegFoundation.Pretrained;
 using EegFoundation.Runtime;
 
 namespace EegFoundation.Cli.Arguments;
@@ -15,8 +16,15 @@ internal sealed class ModelFlags
 
     public IEnumerable<Option> Options => [_checkpoint, _device, _precision, .. _unknown.Options];
 
+    /// <summary>Whether a path names the weights in the tool. A user's own checkpoint of that name comes first.</summary>
+    public static bool IsShipped(string path) => path == FoundationSmall.Name && !File.Exists(Path.Combine(path, "config.json"));
+
     public static EegModel Open(string folder, Terminal terminal)
     {
+        if (IsShipped(folder))
+            return FoundationSmall.Load();
+        if (folder == FoundationSmall.Name)
+            terminal.Warn([$"Using the folder {Path.GetFullPath(folder)}, and not the pretrained model of that name."]);
         var model = EegModel.Load(folder);
         if (!model.IsFinished)
             terminal.Warn([$"{folder} was saved in the middle of a run. Finish that with --resume."]);
