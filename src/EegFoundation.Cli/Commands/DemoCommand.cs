@@ -1,7 +1,6 @@
 using System.CommandLine;
 using EegFoundation.Cli.Output;
-using EegFoundation.Encoders.Hear;
-using EegFoundation.Pretraining.Hear;
+using EegFoundation.Pretrained;
 using EegFoundation.Signals;
 using EegFoundation.Signals.Channels;
 using EegFoundation.Signals.Datasets;
@@ -30,9 +29,6 @@ internal sealed class DemoCommand : ToolCommand
         160,
         "AFz F5 F6 FCC3h FCC4h C5 C6 CCP3h CCP4h P1 P2 POz"
     );
-
-    // Smaller than HEAR-tiny, so that the demo is quick on any laptop.
-    private static readonly HearOptions SmallHear = new() { Width = 96, Layers = 3 };
 
     private readonly Option<string> _out = new("--out")
     {
@@ -87,36 +83,17 @@ internal sealed class DemoCommand : ToolCommand
         }
 
         var corpus = Corpus
-            .Prepare(TrainingDevices.Select(d => In("recordings", d.Name)), Recipe.Hear, In("shards"), cancellation: cancellation)
+            .Prepare(TrainingDevices.Select(d => In("recordings", d.Name)), Recipe.Foundation, In("shards"), cancellation: cancellation)
             .Corpus;
         terminal.Result($"2/5 Prepared {CorpusDisplay.Summary(corpus)}.");
 
-        terminal.Result("3/5 Pretraining a small HEAR without labels.");
-        var pretraining = new PretrainingOptions
-        {
-            Steps = 300,
-            WindowSeconds = TrialSeconds,
-            Method = new HearPretraining { Codes = 256, DecoderLayers = 1 },
-            OutputFolder = In("pretrained"),
-            Overwrite = true,
-        };
-        using var pretrained = await Pretrainer.RunAsync(
-            SmallHear,
-            corpus,
-            pretraining,
-            new TrainingDisplay(terminal),
-            cancellation
-        );
+        terminal.Result($"3/5 Loading {FoundationSmall.Name}, which was pretrained on real EEG from other devices.");
+        using var pretrained = FoundationSmall.Load();
+        pretrained.Save(In("pretrained"), overwrite: true);
 
         terminal.Result("4/5 Fine-tuning it to tell left from right.");
         var task = EegTask.FromEvents(new Dictionary<string, string> { ["left"] = "left", ["right"] = "right" }, 0, TrialSeconds);
-        var fineTuning = new FineTuningOptions
-        {
-            Steps = 600,
-            LearningRate = 1e-3,
-            OutputFolder = In("finetuned"),
-            Overwrite = true,
-        };
+        var fineTuning = new FineTuningOptions { OutputFolder = In("finetuned"), Overwrite = true };
         using var tuned = await FineTuner.RunAsync(
             pretrained,
             task.Examples(corpus).SplitBySubject(5, 1, 0),
@@ -129,7 +106,7 @@ internal sealed class DemoCommand : ToolCommand
             "5/5 Scoring new simulated subjects on a montage never seen in training: it shares no electrode with the others."
         );
         var unseen = Corpus
-            .Prepare([In("recordings", NewDevice.Name)], Recipe.Hear, In("shards-new"), cancellation: cancellation)
+            .Prepare([In("recordings", NewDevice.Name)], Recipe.Foundation, In("shards-new"), cancellation: cancellation)
             .Corpus;
         ScoreDisplay.Show(terminal, task, tuned.Evaluate(task.Examples(unseen)), asJson: false);
         terminal.Result("These scores are on simulated data, which are much easier than real EEG.");
