@@ -17,6 +17,9 @@ public abstract class EegEncoder(EncoderOptions options) : nn.Module<EegBatch, E
     /// <summary>The width of the tokens and of the pooled vector.</summary>
     public abstract int Width { get; }
 
+    /// <summary>Whether the pooled values have their weights for a linear model already, which standardising would undo.</summary>
+    internal virtual bool WeighsItsValues => false;
+
     /// <summary>How many tokens a window becomes, which the loader uses to size batches.</summary>
     public abstract int CountTokens(int channels, int samples);
 

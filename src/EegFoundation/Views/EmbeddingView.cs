@@ -22,9 +22,11 @@ public sealed class EmbeddingView(EegModel model, string name = "embedding") : I
 
     SeenData IStoredView.Seen => model.Seen;
 
-    /// <summary>A factor for each value, which gives them all the same spread.</summary>
+    /// <summary>A factor for each value, which gives them all the same spread unless the encoder has weighed them.</summary>
     public float[] Learn(IReadOnlyList<Trial> trials, IReadOnlyList<double> targets)
     {
+        if (model.Encoder.WeighsItsValues)
+            return [.. Enumerable.Repeat(1f, model.Encoder.Width)];
         float[][] vectors = Run(model, trials, output => output.Pooled);
         double[] deviations =
         [

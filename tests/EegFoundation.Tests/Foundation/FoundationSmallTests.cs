@@ -79,6 +79,21 @@ public class FoundationSmallTests : TorchTest
         Score(strength: 0).Should().BeLessThan(0.62);
     }
 
+    [Fact]
+    public void As_a_view_of_a_decoder_its_values_keep_their_weights()
+    {
+        using var model = FoundationSmall.Load();
+        var view = new EmbeddingView(model);
+        Decoding.Trial[] trials =
+        [
+            .. Enumerable.Range(0, 4).Select(seed => new Decoding.Trial(Samples.Montage("Oz"), Samples.Noise(256, seed), 128)),
+        ];
+
+        view.Features(trials, view.Learn(trials, [0, 1, 0, 1]))[0]
+            .Should()
+            .Equal(EmbeddingView.Run(model, trials, output => output.Pooled)[0]);
+    }
+
     [Theory]
     [InlineData("sub-01")]
     [InlineData("sub-ad002")]

@@ -28,6 +28,9 @@ public sealed class FoundationEncoder : EegEncoder
     /// <inheritdoc/>
     public override int Width => _rhythms.Width + PeakDetector.Width + RegionalWaveform.Width;
 
+    /// <summary>Given the same spread as the many other values, the few that hold a peak would be lost.</summary>
+    internal override bool WeighsItsValues => true;
+
     internal RhythmNetwork Rhythms => _rhythms;
 
     internal PeakDetector Peaks => _peaks;
