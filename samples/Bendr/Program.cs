@@ -54,7 +54,7 @@ return await Notebook.RunAsync("bendr", "BENDR-GNN: a graph encoder and task swi
     );
     notebook.Show(Figures.LossCurves(options.OutputFolder));
 
-    notebook.Cell("Fine-tuning", "BENDR's light classifier reads the graph encoder's latent steps.");
+    notebook.Cell("Fine-tuning", "The head is solved on the encoder's output, and then all of it is adjusted.");
     using var tuned = await FineTuner.RunAsync(pretrained, split, new() { Steps = notebook.Steps(400) }, notebook);
     var scores = tuned.Evaluate(split.Test!);
     notebook.Print(scores);

@@ -4,9 +4,7 @@ using EegFoundation.Runtime;
 using EegFoundation.Signals;
 using EegFoundation.Signals.Channels;
 using EegFoundation.Signals.Cleaning;
-using EegFoundation.Signals.Datasets;
 using EegFoundation.Signals.Preprocessing;
-using EegFoundation.Tokenizers;
 using ScottPlot;
 using static TorchSharp.torch;
 
@@ -51,15 +49,7 @@ public static partial class Figures
         Check.That(model.Encoder is HearEncoder, "a HEAR model", model.Encoder.Options.Family, nameof(model));
         Check.That(windows.DistinctBy(window => window.Recording.Montage).Count() == 1, "of one montage", "not", "The windows");
         ModelFit.Require(model.Encoder, model.Recipe, windows);
-        var rows = new BatchLoader(windows, new() { Shuffle = false, BatchSize = 8 })
-            .Read()
-            .SelectMany(batch =>
-            {
-                using var scope = NewDisposeScope();
-                return ((HearEncoder)model.Encoder).AttentionPerChannel(EegBatch.From(batch, model.Backend)).ToRows();
-            })
-            .ToArray();
-        return [.. rows[0].Select((_, channel) => (double)rows.Average(row => row[channel]))];
+        return ((HearEncoder)model.Encoder).MeanAttention(windows, model.Backend);
     }
 
     /// <summary>HEAR's Figure 4: each channel's attention as training goes on.</summary>

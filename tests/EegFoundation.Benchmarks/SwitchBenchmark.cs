@@ -11,6 +11,13 @@ namespace EegFoundation.Benchmarks;
 internal static class SwitchBenchmark
 {
     private const double ToleranceSeconds = 0.5;
+
+    // The band-power search can place a switch this long before the jump that it began from.
+    private static readonly double Reach = new TaskSwitchDetector().SearchSeconds;
+    private static readonly TaskSwitchDetector[] Detectors =
+    [
+        new(), new() { EarliestShiftOnly = false, ThresholdDeviations = 5 },
+    ];
     private const int Recordings = 10;
 
     public static void Planted()
@@ -24,13 +31,7 @@ internal static class SwitchBenchmark
             Desynchronisation = 0,
             EvokedMicrovolts = 0,
         };
-        foreach (
-            var detector in new TaskSwitchDetector[]
-            {
-                new(),
-                new() { EarliestShiftOnly = false, ThresholdDeviations = 5 },
-            }
-        )
+        foreach (var detector in Detectors)
         {
             Console.WriteLine($"Threshold {detector.ThresholdDeviations}, earliest shift only: {detector.EarliestShiftOnly}");
             Score("planted", planted, detector);
@@ -40,39 +41,74 @@ internal static class SwitchBenchmark
         }
     }
 
-    /// <summary>The share of the detections that follow a cue within a second, against that of the same detections moved at random.</summary>
+    /// <summary>
+    /// Detections in the task runs against their cues, and in each person's baseline runs, joined in turns, against the joints.
+    /// </summary>
     public static void Cued(string folder)
     {
-        const int Shifts = 2000;
-        var runs = Directory
-            .GetFiles(folder, "*.edf", SearchOption.AllDirectories)
-            .Order()
-            .Select(path => Recipe.Bendr.Apply(Recording.Open(path)))
-            .Where(run => run.Events.Count > 1)
-            .Select(run =>
-                (
-                    Found: Middles(new TaskSwitchDetector().Detect(run)),
-                    Cues: run.Events.Select(e => e.OnsetSeconds).ToArray(),
-                    Seconds: run.SampleCount / 256.0
-                )
-            )
+        var runs = Directory.GetFiles(folder, "*.edf", SearchOption.AllDirectories).Order().Select(path => Recording.Open(path))
             .ToArray();
-        double Share(Func<double> shift) =>
-            runs.SelectMany(run =>
-                    shift() is var moved
-                        ? run
-                            .Found.Select(time => (time + moved * run.Seconds) % run.Seconds)
-                            .Select(time => run.Cues.Any(cue => time - cue is >= 0 and < 1))
-                        : []
-                )
-                .Average(follows => follows ? 1 : 0);
+        var baselines = runs.Where(run => run.Annotations.Count <= 1).Chunk(2);
+        PreparedRecording[] tasks = [.. runs.Where(run => run.Annotations.Count > 1).Select(run => Recipe.Bendr.Apply(run))],
+            joined = [.. baselines.Select(pair => Recipe.Bendr.Apply(Joined(pair[0], pair[1])))],
+            control = [.. baselines.Select(pair => Recipe.Bendr.Apply(Joined(pair[0], pair[0])))];
+        foreach (var detector in Detectors)
+        {
+            Console.WriteLine($"Threshold {detector.ThresholdDeviations}, earliest shift only: {detector.EarliestShiftOnly}");
+            CompareWithChance("task runs", tasks, detector);
+            CompareWithChance("eyes open and closed in turns", joined, detector);
+            CompareWithChance("eyes open, joined alike", control, detector);
+        }
+    }
+
+    /// <summary>
+    /// Stretches of 12 s from two runs in turns, with an event at each joint. No stretch goes on from the one before.
+    /// </summary>
+    private static Recording Joined(Recording first, Recording second)
+    {
+        const int Seconds = 12, Stretches = 5;
+        int length = (int)(Seconds * first.Signals[0].SamplingRateHz);
+        float[] Channel(int index)
+        {
+            float[][] both = [first.Read(index), second.Read(index)];
+            int Start(int turn) => (turn / 2 + 3 * (turn % 2)) % Stretches * length;
+            return [.. Enumerable.Range(0, 2 * Stretches).SelectMany(turn => both[turn % 2].Skip(Start(turn)).Take(length))];
+        }
+
+        return Recording.FromSamples(
+            [.. first.Signals.Select(signal => signal.Label)],
+            [.. first.Signals.Select((_, index) => Channel(index))],
+            first.Signals[0].SamplingRateHz,
+            Enumerable.Range(1, 2 * Stretches - 1).Select(turn => new EegEvent(turn * Seconds, 0, "joint"))
+        );
+    }
+
+    /// <summary>
+    /// The share of the detections that lie near an event, against that of the same detections moved at random.
+    /// </summary>
+    private static void CompareWithChance(string name, PreparedRecording[] recordings, TaskSwitchDetector detector)
+    {
+        const int Shifts = 2000;
+        double[][] found = [.. recordings.Select(recording => Middles(detector.Detect(recording)))];
+        int Near(Func<double> shift) =>
+            recordings
+                .Zip(found, (run, times) =>
+                {
+                    double seconds = run.SampleCount / run.Recipe.SamplingRateHz, moved = shift() * seconds;
+                    return times
+                        .Select(time => (time + moved) % seconds)
+                        .Count(time => run.Events.Any(cue => time >= cue.OnsetSeconds - Reach && time < cue.OnsetSeconds + 1));
+                })
+                .Sum();
 
         var random = new Random(0);
-        double actual = Share(() => 0);
-        double[] chance = [.. Enumerable.Range(0, Shifts).Select(_ => Share(random.NextDouble))];
+        int actual = Near(() => 0);
+        double[] chance = [.. Enumerable.Range(0, Shifts).Select(_ => (double)Near(random.NextDouble))];
         Console.WriteLine(
-            $"{runs.Length} runs, {runs.Sum(run => run.Cues.Length)} cues, {runs.Sum(run => run.Found.Length)} detections: {actual:P0} within 1 s after a cue; "
-                + $"at random {chance.Mean():P0} ± {chance.StandardDeviation():P0}; one-sided p = {(chance.Count(share => share >= actual) + 1.0) / (Shifts + 1):0.000}"
+            $"{name}: {recordings.Sum(run => run.Events.Count)} events, {found.Sum(times => times.Length)} detections, "
+                + $"{actual} from {Reach} s before to 1 s after an event; "
+                + $"at random {chance.Mean():0.0} ± {chance.StandardDeviation():0.0}; "
+                + $"one-sided p = {(chance.Count(count => count >= actual) + 1.0) / (Shifts + 1):0.000}"
         );
     }
 

@@ -2,16 +2,44 @@
 import argparse
 import json
 import os
+import re
 import statistics
 import subprocess
 import sys
 import threading
 import time
 from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
-# Each task's data set and its number of folds.
-TASKS = {"workload": ("eegmat", 4), "motor": ("eegmmidb", 3), "ssvep": ("ssvep-exo", 4), "p300": ("muse-p300", 3)}
+
+@dataclass
+class Task:
+    """A data set, the fold of each of its files, and the flags that label it. Files that no fold tests have the fold -1."""
+    dataset: str
+    pattern: str
+    fold_of: Callable[[Path, int], int]
+    folds: int
+    named: bool = True
+
+
+def number(pattern: str, path: Path) -> int:
+    return int(re.findall(pattern, path.as_posix())[-1])
+
+
+def by_rank(_: Path, rank: int) -> int:
+    return rank % 4
+
+
+TASKS = {
+    "workload": Task("eegmat", "*.edf", lambda path, _: number(r"Subject(\d+)", path) % 4, 4),
+    "ssvep": Task("ssvep-exo", "subject*", by_rank, 4),
+    "motor": Task("eegmmidb", "*/*.edf", lambda path, _: (number(r"R(\d+)", path) - 3) // 4, 3),
+    "p300": Task("muse-p300", "*/*/*.csv", lambda path, _: (number(r"session(\d)", path) - 1) % 3, 3),
+    "adhd": Task("adhd", "sub-*", by_rank, 4, named=False),
+    "epilepsy": Task("epilepsy-gb", "sub-*", by_rank, 4, named=False),
+}
 
 
 def parse_arguments(description: str, parts: list[str]) -> argparse.Namespace:
@@ -22,6 +50,7 @@ def parse_arguments(description: str, parts: list[str]) -> argparse.Namespace:
     parser.add_argument("seed", nargs="?", default="0")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--jobs", type=int, default=2, help="runs at a time, on one thread each")
+    parser.add_argument("--folds", type=int, nargs="+", default=[0, 1, 2, 3])
     return parser.parse_args()
 
 
@@ -48,6 +77,21 @@ class Runs:
             self.eegfm("prepare", self.arguments.data / dataset, "--recipe", recipe, *flags, "--out", folder)
         return folder
 
+    def fold(self, recipe: str, task: Task, fold: int) -> Path:
+        """The shards of one fold's files."""
+        paths = sorted((self.arguments.data / task.dataset).glob(task.pattern))
+        folder = self.arguments.work / recipe / f"{task.dataset}-fold{fold}"
+        with self.locks[folder]:
+            self.eegfm("prepare", *(path for rank, path in enumerate(paths) if task.fold_of(path, rank) == fold), "--recipe", recipe,
+                       *["--dataset", task.dataset] * task.named, "--out", folder)
+        return folder
+
+    def pretrain(self, model: str, recipe: str, steps: int, share: int = 1) -> Path:
+        """On every data set without its fold 0, or on one in so many of those folders."""
+        data = [self.fold(recipe, task, fold) for task in TASKS.values() for fold in range(1, task.folds)]
+        data += [self.fold(recipe, TASKS["motor"], -1), self.prepare(recipe, "muse-cueing")]
+        return self.train(f"{model}-{steps}-of{share}", "pretrain", "--model", model, "--data", *data[::share], "--steps", steps)
+
     def configured(self, name: str, config: dict | None) -> list[object]:
         if not config:
             return []
@@ -64,9 +108,6 @@ class Runs:
                 self.eegfm(*arguments, *self.configured(name, config), "--seed", seed, "--out", folder, "--overwrite")
                 (folder / "seconds").write_text(f"{time.monotonic() - start:.0f}")
         return folder
-
-    def benchmark(self, name: str, *arguments: object) -> str:
-        return self.eegfm("benchmark", *arguments, "--seed", self.arguments.seed, "--out", self.arguments.work / f"{name}-seed{self.arguments.seed}", "--resume")
 
     def evaluate(self, checkpoint: Path, data: Path, *flags: object) -> dict:
         scores = json.loads(self.eegfm("evaluate", "--checkpoint", checkpoint, "--data", data, *flags, "--json"))

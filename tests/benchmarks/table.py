@@ -1,54 +1,53 @@
-"""Measures the cells of the main table in docs/results.md that tasks.py does not, with `eegfm benchmark`."""
+"""Measures the classification scores of docs/results.md by running the tool on public data sets."""
+import statistics
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from pathlib import Path
 
-from runs import TASKS, Runs, describe_pretraining, parse_arguments
+from runs import TASKS, Runs, describe_pretraining, parse_arguments, spread
 
-
-@dataclass
-class Row:
-    """A model, and for each task the data sets that it is pretrained on."""
-    model: str
-    recipe: str
-    tasks: dict[str, tuple[str, ...]]
-    tuning: tuple[str, ...]
-    pretraining_steps: int = 0
-    training: dict | None = None
+RECIPES = {"hear-tiny": "hear", "hear-tiny-paper": "hear", "eeg-x": "eeg-x", "bendr-gnn-cluster": "bendr", "unieeg": "unieeg",
+           "eegpt": "eegpt", "eegnet": "eegnet", "eegnet-paper": "eegnet"}
+PRETRAINING_STEPS = {"hear-tiny": 200, "eeg-x": 200, "bendr-gnn-cluster": 250, "unieeg": 300, "eegpt": 400}
+FROZEN = ("--probe", "--steps", "1")
 
 
-CAP, SMALL_CAPS = ("eegmmidb",), ("eegmat", "ssvep-exo")
-ROWS = [
-    Row("eegnet", "eegnet", dict.fromkeys(("p300", "workload", "ssvep", "motor"), ()), ("--steps", "800")),
-    Row("eeg-x", "eeg-x", {"motor": SMALL_CAPS, "p300": SMALL_CAPS}, ("--logistic",), 400),
-    Row("bendr-gnn-cluster", "bendr", {"workload": CAP, "ssvep": CAP, "p300": CAP}, ("--steps", "400"), 600),
-    Row("bendr-cluster", "bendr", {"workload": CAP, "ssvep": CAP}, ("--steps", "400"), 800),
-    Row("unieeg", "unieeg", {"motor": SMALL_CAPS, "p300": SMALL_CAPS}, ("--steps", "300", "--probe"), 1000),
-    Row("eegpt", "eegpt", {"workload": CAP, "ssvep": CAP, "p300": CAP, "motor": SMALL_CAPS}, ("--steps", "300"), 800),
-    Row("hear-tiny", "hear", {"p300": ("eegmat",)}, ("--steps", "1500"), 600),
-    Row("eegnet", "eegnet", {"p300": ()}, ("--steps", "800", "--batch", "64"), training={"learning_rate": 0.005}),
-]
+def score(runs: Runs, name: str, fold: int, model: str, checkpoint: Path | None, flags: tuple[str, ...]) -> float:
+    task, recipe = TASKS[name], RECIPES[model]
+    table = runs.arguments.data / task.dataset / "participants.tsv"
+    labels = ["--task", name] if task.named else ["--labels", table, "--label-column", "group", "--window", 4]
+    start = ["--checkpoint", checkpoint] if checkpoint else ["--model", model]
+    run = runs.train("-".join([name, checkpoint.name if checkpoint else model, *flags, f"fold{fold}"]), "finetune", *start, *labels, *flags,
+                     "--data", *(runs.fold(recipe, task, other) for other in range(task.folds) if other != fold), "--split", "1:0:0")
+    return runs.evaluate(run, runs.fold(recipe, task, fold))["auroc" if name == "p300" else "balanced_accuracy"]
 
 
-def measure(runs: Runs, row: Row, task: str) -> None:
-    model = ["--model", row.model]
-    if datasets := row.tasks[task]:
-        data = [runs.prepare(row.recipe, dataset) for dataset in datasets]
-        pretrained = runs.train("-".join([row.model, *datasets]), "pretrain", *model, "--data", *data, "--steps", row.pretraining_steps)
-        describe_pretraining(pretrained)
-        model = ["--checkpoint", pretrained]
+def row(runs: Runs, model: str, folds: list[int], checkpoint: Path | None = None, flags: tuple[str, ...] = ()) -> None:
+    scores = {name: [score(runs, name, fold, model, checkpoint, flags) for fold in folds if fold < task.folds] for name, task in TASKS.items()}
+    scores = {name: values for name, values in scores.items() if values}
+    print(checkpoint.name if checkpoint else model, *flags, *(f"\n  {name}: {spread(values)}" for name, values in scores.items()),
+          f"\n  mean: {statistics.mean(map(statistics.mean, scores.values())):.3f}", flush=True)
 
-    # These two tasks test new runs of known subjects. No model is pretrained on a task's own data set.
-    leakage = ["--allow-leakage"] * (task in ("motor", "p300"))
-    name = f"{task}-{row.model}{'-tuned' * bool(row.training)}"
-    print(runs.benchmark(name, *model, "--data", runs.prepare(row.recipe, TASKS[task][0]), "--task", task, *row.tuning, *leakage,
-                         *runs.configured(name, row.training and {"training": row.training})), flush=True)
+
+def frozen(runs: Runs, model: str, shares: tuple[int, ...] = (1,)) -> None:
+    """On fold 0 alone, since pretraining has seen the others."""
+    row(runs, model, [0], flags=FROZEN)
+    for share in shares:
+        checkpoint = runs.pretrain(model, RECIPES[model], PRETRAINING_STEPS[model], share)
+        describe_pretraining(checkpoint)
+        row(runs, model, [0], checkpoint, FROZEN)
 
 
 def main() -> None:
-    arguments = parse_arguments(__doc__, list(dict.fromkeys(row.model for row in ROWS)))
+    arguments = parse_arguments(__doc__, ["defaults", "pretraining", "scaling"])
     runs = Runs(arguments)
+    parts = {
+        "defaults": [(row, runs, model, arguments.folds) for model in RECIPES],
+        "pretraining": [(frozen, runs, model) for model in PRETRAINING_STEPS],
+        # HEAR's Figure 3: the same steps on more and more data.
+        "scaling": [(frozen, runs, "hear-tiny", (9, 3, 1))],
+    }
     with ThreadPoolExecutor(arguments.jobs) as pool:
-        for done in [pool.submit(lambda row: [measure(runs, row, task) for task in row.tasks], row) for row in ROWS if row.model in arguments.only]:
+        for done in [pool.submit(*job) for part in arguments.only for job in parts[part]]:
             done.result()
 
 

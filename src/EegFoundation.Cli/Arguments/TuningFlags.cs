@@ -21,12 +21,17 @@ internal sealed class TuningFlags(Option<string> output)
     );
     private readonly Option<Readout?> _readout = Flags.Choice<Readout>(
         "--readout",
-        "How the head reads the encoder. Default: the model's usual way."
+        "How the head reads the encoder. Default: the model's way for the cue."
+    );
+    private readonly Option<Cue?> _cue = Flags.Choice<Cue>(
+        "--cue",
+        "Whether a rhythm or a response to the event tells the labels. Default: measured."
     );
     private readonly TaskFlags _task = new();
     private readonly TrainingFlags _training = new(output);
 
-    public IEnumerable<Option> Options => [.. _task.Options, _probe, _logistic, _c, _readout, _unfreeze, .. _training.Options];
+    public IEnumerable<Option> Options =>
+        [.. _task.Options, _probe, _logistic, _c, _readout, _cue, _unfreeze, .. _training.Options];
 
     /// <param name="parsed">The command line.</param>
     /// <param name="hasPreset">Whether there is a new model, which the configuration may change.</param>
@@ -35,7 +40,7 @@ internal sealed class TuningFlags(Option<string> output)
         parsed.Needs(_unfreeze, _task.Segment);
         parsed.AtMostOne(_unfreeze, _probe);
         parsed.Needs(_c, _logistic);
-        foreach (var other in _training.OfSteps.Append(_probe).Append(_readout).Append(_task.Segment))
+        foreach (var other in _training.OfSteps.Append(_probe).Append(_readout).Append(_cue).Append(_task.Segment))
             parsed.AtMostOne(_logistic, other);
         string[] sections =
         [
@@ -55,6 +60,7 @@ internal sealed class TuningFlags(Option<string> output)
             options with
             {
                 Readout = parsed.GetValue(_readout) ?? options.Readout,
+                Cue = parsed.GetValue(_cue) ?? options.Cue,
             },
             parsed.GetValue(_logistic) ? parsed.GetValue(_c) ?? DefaultC : null,
             settings

@@ -1,5 +1,20 @@
 namespace EegFoundation.Signals.Datasets;
 
+/// <summary>How a segmenter gets from a window's tokens to labels.</summary>
+public enum SegmenterKind
+{
+    /// <summary>Each token is standardised and narrowed, and all are mapped to the blocks.</summary>
+    Narrowing,
+
+    /// <summary>The paper's head: one linear map from all tokens to the blocks.</summary>
+    Linear,
+
+    /// <summary>
+    /// The paper's baseline: a linear classifier of the label at each window's centre, then non-maximum suppression.
+    /// </summary>
+    CentreLabel,
+}
+
 /// <summary>How events become labels, and how a window slides over a recording to find them. The defaults follow the segmentation paper.</summary>
 public sealed record SegmentationOptions
 {
@@ -25,6 +40,12 @@ public sealed record SegmentationOptions
 
     /// <summary>λ, the weight of the loss on a block's class beside that on whether it holds an event.</summary>
     public double ClassLossWeight { get; init; } = 1;
+
+    /// <summary>The head.</summary>
+    public SegmenterKind Kind { get; init; }
+
+    /// <summary>The blocks that the head predicts.</summary>
+    internal Range PredictedBlocks => Kind == SegmenterKind.CentreLabel ? (Blocks / 2)..(Blocks / 2 + 1) : 0..Blocks;
 
     /// <summary>The whole blocks of a window.</summary>
     internal int Blocks => (int)(WindowSeconds / (StepSeconds * BlockSteps) + 1e-9);

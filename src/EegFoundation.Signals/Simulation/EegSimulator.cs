@@ -6,7 +6,8 @@ using MathNet.Numerics.Distributions;
 namespace EegFoundation.Signals.Simulation;
 
 /// <summary>
-/// Simulates a hand-movement or P300 experiment from dipole sources: rhythms, evoked responses, blinks and noise. The data
+/// Simulates a hand-movement, P300 or flicker experiment from dipole sources: rhythms, evoked responses, blinks and noise. The
+/// data
 /// are for demonstrations and tests; they are much easier than real EEG.
 /// </summary>
 public static class EegSimulator
@@ -129,16 +130,34 @@ public static class EegSimulator
 
         if (options.SwitchSeconds is not null)
             yield return (Under("Fz", 0.4f), Rhythm(options, times, switches.Theta, random, lowestHz: 4.5));
+        if (options.FlickerHz is not null)
+            yield return (Under("Oz", 0.6f), Flicker(options, times, trials, random));
     }
 
     private static EegEvent[] Trials(SimulationOptions options, Random random)
     {
-        string[] hands =
+        string[] kinds = options.FlickerHz is { } lights ? [.. lights.Select(FlickerName)] : ["left", "right"],
+            texts = [.. Enumerable.Range(0, (int)(options.Seconds / options.TrialSeconds)).Select(i => kinds[i % kinds.Length])];
+        random.Shuffle(texts);
+        return [.. texts.Select((text, i) => new EegEvent(i * options.TrialSeconds, options.TrialSeconds, text))];
+    }
+
+    private static string FlickerName(double hz) => FormattableString.Invariant($"{hz} Hz");
+
+    private static double[] Flicker(SimulationOptions options, double[] times, EegEvent[] trials, Random random)
+    {
+        (double Hz, double Phase)[] lights =
         [
-            .. Enumerable.Range(0, (int)(options.Seconds / options.TrialSeconds)).Select(i => i % 2 == 0 ? "left" : "right"),
+            .. trials.Select(
+                trial => (options.FlickerHz!.First(hz => FlickerName(hz) == trial.Text), Math.Tau * random.NextDouble())
+            ),
         ];
-        random.Shuffle(hands);
-        return [.. hands.Select((hand, i) => new EegEvent(i * options.TrialSeconds, options.TrialSeconds, hand))];
+        return
+        [
+            .. from time in times
+            let light = lights.ElementAtOrDefault((int)(time / options.TrialSeconds))
+            select options.FlickerMicrovolts * Math.Sin(Math.Tau * light.Hz * time + light.Phase),
+        ];
     }
 
     private static EegEvent[] Stimuli(SimulationOptions options, double targetShare, Random random)
@@ -226,6 +245,15 @@ public static class EegSimulator
         Check.That(options.SwitchSeconds is null or >= 1, "at least 1", options.SwitchSeconds);
         Check.Share(options.SwitchDip);
         Check.That(options.TargetShare is null or (>= 0 and <= 1), "from 0 to 1", options.TargetShare);
+        Check.That(
+            options.FlickerHz is null
+                || (options is { TargetShare: null, FlickerHz: [_, ..] lights }
+                    && lights.All(hz => hz > 0 && hz < options.SamplingRateHz / 2)),
+            "frequencies below half the sampling rate, in an experiment without targets",
+            string.Join(", ", options.FlickerHz ?? []),
+            nameof(options.FlickerHz)
+        );
+        Check.NotNegative(options.FlickerMicrovolts);
         Check.NotNegative(options.RhythmMicrovolts);
         Check.NotNegative(options.EvokedMicrovolts);
         Check.NotNegative(options.BlinksPerMinute);

@@ -26,6 +26,16 @@ public sealed record SimulationOptions
     /// </summary>
     public double? TargetShare { get; init; }
 
+    /// <summary>
+    /// Makes it a flicker experiment: each trial is marked with one of these frequencies, such as <c>13 Hz</c>, which the visual
+    /// cortex
+    /// follows in a phase of that trial's own.
+    /// </summary>
+    public IReadOnlyList<double>? FlickerHz { get; init; }
+
+    /// <summary>The amplitude of that following.</summary>
+    public double FlickerMicrovolts { get; init; } = 8;
+
     /// <summary>The share of the mu rhythm that is lost over the motor cortex opposite to the trial's hand.</summary>
     public double Desynchronisation { get; init; } = 0.8;
 

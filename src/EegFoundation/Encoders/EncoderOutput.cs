@@ -23,6 +23,9 @@ public sealed record EncoderOutput(Tensor Tokens, Tensor Pooled, IReadOnlyList<T
     /// <summary>The channels that the origins count. Readouts that weigh each electrode need it.</summary>
     public Montage? Montage { get; init; }
 
+    /// <summary>The windows that tokens for each channel were made of.</summary>
+    internal EegBatch? Input { get; init; }
+
     /// <summary>Tokens that are ordered by channel, each channel having the same origins, and their mean as the pooled vector.</summary>
     internal static EncoderOutput PerChannel(Tensor tokens, EegBatch batch, IReadOnlyList<TokenOrigin> ofEachChannel)
     {
@@ -36,6 +39,7 @@ public sealed record EncoderOutput(Tensor Tokens, Tensor Pooled, IReadOnlyList<T
         return new(tokens, tokens.to_type(ScalarType.Float32).MeanWhere(mask?.unsqueeze(-1), [1]), origins, mask)
         {
             Montage = batch.Montage,
+            Input = batch,
         };
     }
 

@@ -20,4 +20,16 @@ public enum Readout
 
     /// <summary>BENDR's light classifier: the means of four stretches of time, then a hidden layer. A BENDR loses its transformer.</summary>
     TimeBins,
+
+    /// <summary>
+    /// Each channel's mean over time and its coupling with the others, and of those the mean, slopes and curvatures across the
+    /// scalp. Any montage and length work.
+    /// </summary>
+    Topography,
+}
+
+internal static class Readouts
+{
+    public static bool HasNoWeights(this Readout readout) =>
+        readout is not (Readout.ChannelConvolution or Readout.FullyConnected or Readout.TimeBins);
 }

@@ -31,7 +31,7 @@ internal static class Inference
         if (windows.Count == 0)
             return rows;
         var loader = new BatchLoader(
-            windows,
+            encoder.Options.InputOf(windows),
             new()
             {
                 Shuffle = false,

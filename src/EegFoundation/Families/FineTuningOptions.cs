@@ -5,13 +5,14 @@ using EegFoundation.Training;
 namespace EegFoundation;
 
 /// <summary>
-/// How <see cref="FineTuner"/> runs. Unless set, the jitter is half a window where a label holds for a whole
-/// recording, none for windows of up to a second at events, and 50 ms otherwise.
+/// How <see cref="FineTuner"/> runs. What is not set follows from the task's <see cref="Encoders.Cue"/> and the model's family:
+/// the
+/// readout, the jitter, the mixing, the length of the run and the learning rate. docs/training.md has the rules.
 /// </summary>
 public sealed record FineTuningOptions : TrainingOptions
 {
     /// <summary>The defaults for full fine-tuning.</summary>
-    public FineTuningOptions() => (BatchSize, LearningRate, LayerDecay) = (16, 7e-4, 0.9);
+    public FineTuningOptions() => (BatchSize, LearningRate, LayerDecay, StatesRate) = (16, 7e-4, 0.9, false);
 
     /// <summary>The defaults for a linear probe: a frozen encoder, and a higher rate for the head.</summary>
     public static FineTuningOptions LinearProbe { get; } =
@@ -19,6 +20,7 @@ public sealed record FineTuningOptions : TrainingOptions
         {
             FreezeEncoder = true,
             LearningRate = 1e-2,
+            StatesRate = false,
             ChannelDropout = 0,
             BackgroundMixing = 0,
         };
@@ -29,15 +31,38 @@ public sealed record FineTuningOptions : TrainingOptions
     /// <summary>Trains the head alone.</summary>
     public bool FreezeEncoder { get; init; }
 
-    /// <summary>How the head reads the encoder. Null is the model's usual way, which works on any montage that the encoder does.</summary>
+    /// <summary>
+    /// What tells the labels. Null measures it on the training data where labels come from events, and is a rhythm otherwise.
+    /// </summary>
+    public Cue? Cue { get; init; }
+
+    /// <summary>
+    /// Whether a classifier starts from a logistic regression on the encoder's features, and then trains briefly at a low rate.
+    /// Null does so if the encoder is frozen, or has features for the cue before any step.
+    /// </summary>
+    public bool? SolveHead { get; init; }
+
+    /// <summary>
+    /// How the head reads the encoder. Null is the model's way for the cue, which works on any montage that the encoder does.
+    /// </summary>
     public Readout? Readout { get; init; }
 
-    /// <summary>The share of the channels that each batch loses at random. At least 8 are kept.</summary>
-    public double ChannelDropout { get; init; } = 0.5;
+    /// <summary>
+    /// The share of the channels that a batch loses at random, keeping at least 8. A fifth of the batches and the last ones keep
+    /// all.
+    /// Unless it is set, it acts only on a response under a head that is not solved.
+    /// </summary>
+    public double ChannelDropout
+    {
+        get;
+        init => (field, StatesDropout) = (value, true);
+    } = 0.5;
+
+    internal bool StatesDropout { get; private init; }
 
     /// <summary>
     /// Adds another window, rotated in time, with a random gain of this standard deviation, so that the model cannot learn an
-    /// example by its background. Null is 1.2 where windows of over a second are tied to events and the model sees phase, and 0 otherwise.
+    /// example by its background. Null is 1.2 for a strong response that no rhythm accompanies, and 0 otherwise.
     /// </summary>
     public double? BackgroundMixing { get; init; }
 
@@ -46,6 +71,11 @@ public sealed record FineTuningOptions : TrainingOptions
 
     /// <summary>Whether each class counts equally in the loss, however few its examples. Null is true.</summary>
     public bool? BalanceClasses { get; init; }
+
+    /// <summary>
+    /// For HEAR: writes each channel's share of the attention after each epoch to attention.tsv in the output folder.
+    /// </summary>
+    public bool LogAttention { get; init; }
 
     internal override void Validate()
     {

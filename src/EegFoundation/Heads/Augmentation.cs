@@ -1,4 +1,5 @@
 using EegFoundation.Runtime;
+using EegFoundation.Signals;
 using EegFoundation.Tokenizers;
 
 namespace EegFoundation.Heads;
@@ -10,6 +11,20 @@ internal readonly record struct Augmentation(double ChannelDropout, double Backg
 {
     // On a sparse montage every channel may be the one that tells.
     private const int FewestChannels = 8;
+
+    // A model must also train on the montage that it is tested on: now and then, and at the end, where running statistics settle.
+    private const double SparedShare = 0.2,
+        FinalShare = 0.15;
+
+    public bool SparesSomeBatches { get; init; } = true;
+
+    /// <summary>What one batch gets.</summary>
+    /// <param name="progress">The share of the run that is done.</param>
+    /// <param name="seed">The batch's.</param>
+    public Augmentation At(double progress, int seed) =>
+        SparesSomeBatches && (progress >= 1 - FinalShare || Seeds.Random(seed, 1).NextDouble() < SparedShare)
+            ? this with { ChannelDropout = 0 }
+            : this;
 
     /// <param name="batch">The windows.</param>
     /// <param name="random">In the same state on every rank.</param>

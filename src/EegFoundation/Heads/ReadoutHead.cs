@@ -27,6 +27,11 @@ internal sealed class ReadoutHead : Head
 
     public ReadoutPlan Plan { get; }
 
+    public Head Output => _output;
+
+    /// <summary>The vector that the last part gets.</summary>
+    public Tensor Read(EncoderOutput input) => _reader.call(input);
+
     public override Tensor forward(EncoderOutput input)
     {
         using var scope = NewDisposeScope();

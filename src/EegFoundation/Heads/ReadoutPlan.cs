@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using EegFoundation.Encoders;
 using EegFoundation.Signals;
 using EegFoundation.Signals.Channels;
@@ -14,6 +15,10 @@ internal sealed record ReadoutPlan(Readout Kind)
     /// <summary>The channels' names, for the readouts that weigh each.</summary>
     public IReadOnlyList<string>? Channels { get; init; }
 
+    /// <summary>The tokens of each channel at one time, for the topography.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public int? Parts { get; init; }
+
     /// <param name="kind">The readout.</param>
     /// <param name="encoder">In evaluation mode.</param>
     /// <param name="windows">The training data.</param>
@@ -22,7 +27,7 @@ internal sealed record ReadoutPlan(Readout Kind)
     {
         if (kind == Readout.Pooled)
             return new(kind);
-        var (patches, channels) = Probe(encoder, windows[0].Recording.Montage, windows[0].SampleCount);
+        var (patches, parts, channels) = Probe(encoder, windows[0].Recording.Montage, windows[0].SampleCount);
         bool weighsChannels = kind is Readout.ChannelConvolution or Readout.FullyConnected,
             readsTime = kind is Readout.LastToken or Readout.TimeBins;
         Check.That(
@@ -32,23 +37,30 @@ internal sealed record ReadoutPlan(Readout Kind)
             "The readout"
         );
         Check.That(
-            !weighsChannels || channels is not null,
+            !(weighsChannels || kind == Readout.Topography) || channels is not null,
             "one that weighs no channels, as this model's tokens mix them",
             kind,
             "The readout"
         );
+        if (kind == Readout.Topography)
+            return new(kind) { Parts = parts };
         var plan = new ReadoutPlan(kind) { Patches = readsTime ? null : patches, Channels = weighsChannels ? channels : null };
         plan.RequireFit(encoder, windows);
         return plan;
     }
 
-    public Head CreateHead(int encoderWidth, Func<int, Head> createOutput)
+    public Head CreateHead(EegEncoder encoder, Func<int, Head> createOutput)
     {
+        int encoderWidth = encoder.Width;
         if (Kind == Readout.Pooled)
             return createOutput(encoderWidth);
-        TokenReader reader = Kind is Readout.LastToken or Readout.TimeBins
-            ? new TimeReader(Kind, encoderWidth)
-            : new ChannelFusion(this, encoderWidth);
+        Check.That(Kind != Readout.Topography || Parts > 0, "complete", Kind, "The readout");
+        TokenReader reader = Kind switch
+        {
+            Readout.LastToken or Readout.TimeBins => new TimeReader(Kind, encoderWidth),
+            Readout.Topography => new TopographyReader(Parts!.Value, encoderWidth, encoder.Options.Recipe),
+            _ => new ChannelFusion(this, encoderWidth),
+        };
         return new ReadoutHead(this, reader, createOutput(reader.Width));
     }
 
@@ -63,7 +75,7 @@ internal sealed record ReadoutPlan(Readout Kind)
     {
         if (Patches is null)
             return;
-        var (patches, channels) = Probe(encoder, montage, samples);
+        var (patches, _, channels) = Probe(encoder, montage, samples);
         if (patches != Patches)
         {
             throw new EegDataException(
@@ -82,7 +94,7 @@ internal sealed record ReadoutPlan(Readout Kind)
     }
 
     /// <summary>The tokens that the encoder gives for each channel of such a window, and those channels; null where tokens mix them.</summary>
-    private static (int Patches, string[]? Channels) Probe(EegEncoder encoder, Montage montage, int samples)
+    private static (int Patches, int Parts, string[]? Channels) Probe(EegEncoder encoder, Montage montage, int samples)
     {
         using var scope = NewDisposeScope();
         using var noGradient = no_grad();
@@ -90,6 +102,7 @@ internal sealed record ReadoutPlan(Readout Kind)
         int? first = output.Origins[0].Channel;
         return (
             output.Origins.Count(origin => origin.Channel == first),
+            output.Origins.Max(origin => origin.Part) + 1,
             first is null ? null : [.. (output.Montage ?? montage).Select(channel => channel.Name)]
         );
     }

@@ -1,4 +1,5 @@
 using EegFoundation.Encoders;
+using EegFoundation.Layers;
 using EegFoundation.Objectives;
 using EegFoundation.Runtime;
 using TorchSharp.Utils;
@@ -32,6 +33,9 @@ internal sealed class SupervisedObjective : Objective
         RegisterComponents();
     }
 
+    /// <summary>Whether the encoder's batch norms stay as they are, because the head was solved on what they give.</summary>
+    public bool KeepsStatistics { get; init; }
+
     public override IEnumerable<(string Name, Parameter Parameter)> TrainedParameters =>
         base.TrainedParameters.Where(p => !_frozen || !IsEncoders(p.Name));
 
@@ -42,22 +46,24 @@ internal sealed class SupervisedObjective : Objective
         base.train(train);
         if (_frozen)
             _encoder.eval();
+        foreach (var norm in KeepsStatistics ? _encoder.modules().OfType<RunningNorm>() : [])
+            norm.eval();
     }
 
     public override IReadOnlyDictionary<string, Tensor> Losses(TrainingBatch batch)
     {
         using var scope = NewDisposeScope();
         EncoderOutput encoded;
+        var augmentation = _augmentation.At(batch.Progress, batch.Seed);
         using (set_grad_enabled(!_frozen))
-            encoded = _encoder.call(_augmentation.Apply(batch.Eeg, new Random(batch.Seed), batch.Previous));
+            encoded = _encoder.call(augmentation.Apply(batch.Eeg, new Random(batch.Seed), batch.Previous));
         var targets = tensor(_targets(batch).SelectMany(row => row).ToArray()).SendTo(encoded.Pooled.device);
         return new Dictionary<string, Tensor> { ["task"] = _head.Loss(_head.call(encoded), targets).MoveToOuterDisposeScope() };
     }
 
     public override int CountTokens(int channels, int samples) => _encoder.CountWork(channels, samples);
 
-    public override int LayersAbove(string parameterName) =>
-        IsEncoders(parameterName) ? _encoder.LayersAbove(parameterName[(EncoderKey.Length + 1)..]) : 0;
+    public override int LayersAbove(string parameterName) => LayersWithin(_encoder, EncoderKey, parameterName);
 
     private static bool IsEncoders(string parameterName) => parameterName.StartsWith(EncoderKey + '.', StringComparison.Ordinal);
 }

@@ -1,10 +1,10 @@
 using EegFoundation.Checkpoints;
+using EegFoundation.Encoders;
 using EegFoundation.Heads;
 using EegFoundation.Objectives;
 using EegFoundation.Segmentation;
 using EegFoundation.Signals;
 using EegFoundation.Signals.Datasets;
-using EegFoundation.Signals.Preprocessing;
 using EegFoundation.Training;
 
 namespace EegFoundation;
@@ -12,6 +12,11 @@ namespace EegFoundation;
 /// <summary>Trains a model for a task.</summary>
 public static class FineTuner
 {
+    private const string PlanSection = "plan";
+
+    // A solved head needs few steps: one epoch, but at least these.
+    private const int FewestSolvedSteps = 50;
+
     /// <summary>Fine-tunes a copy of a model with a new head, on a background thread.</summary>
     /// <param name="model">Pretrained or new. It is left as it is, so each fold can start from it.</param>
     /// <param name="split">The validation part, if any, chooses the best epoch. The test part is not touched.</param>
@@ -42,65 +47,98 @@ public static class FineTuner
         CancellationToken cancellation
     )
     {
-        var task = split.Training.Task;
-        Example[] seen = [.. split.Training, .. split.Validation ?? Enumerable.Empty<Example>()];
-        Window[] windows = [.. split.Training.Select(example => example.Window)];
+        options.Validate();
+        var (training, task) = (split.Training, split.Training.Task);
         if (options.FreezeEncoder)
-            ModelFit.RequireMontages(start.Encoder, windows);
+            ModelFit.RequireMontages(start.Encoder, training.Select(example => example.Window));
+        var stopped = StoppedRun.Of(options);
+        bool isOld = stopped?.Has(PlanSection) == false;
+        var plan = isOld
+            ? TuningPlan.OfFirstRelease(start.Encoder.Options, training, options)
+            : TuningPlan.For(start.Encoder.Options, training, options);
+
         var blocks = task.Segmentation is null ? null : new BlockLabels(task);
-        var model = TaskModel.Create(start, split, options.Readout, options.Seed, (width, tokenWidth) =>
+        Head CreateOutput(int width, int tokenWidth) =>
             blocks is null
-                ? TaskHeads.ForWindows(width, split.Training, options)
-                : TaskHeads.ForSegmentation(width, tokenWidth, task, [.. windows.SelectMany(blocks.Of)], options)
-        );
+                ? TaskHeads.ForWindows(width, training, options)
+                : TaskHeads.ForSegmentation(width, tokenWidth, task, [.. plan.Windows.SelectMany(blocks.Of)], options);
+        var model = TaskModel.Create(start, split, plan.Readout, options.Seed, CreateOutput, plan.Architecture);
         float[][] Targets(TrainingBatch batch) =>
             [
                 .. blocks is null
-                    ? batch.Indices.Select(index => new[] { (float)split.Training[index].Target })
-                    : batch.Windows.Select(blocks.Of),
+                    ? batch.Indices.Select(index => new[] { (float)training[index].Target })
+                    : batch.Windows.Select(window => blocks.Of(window)[task.Segmentation!.PredictedBlocks]),
             ];
-        var (encoder, head) = (model.Encoder, model.Head!);
+        TrainingStage[] Stages()
+        {
+            if (plan.SolvesHead && stopped is null)
+            {
+                model.MoveTo(options.SelectBackend(options.Precision));
+                SolvedHead.Fit(model, training, options.BalanceClasses != false);
+            }
 
-        // A brief response is told by its latency and is faint already, so shifting it or adding noise does more harm than good.
-        bool brief = task.IsEventLocked && task.WindowSeconds <= 1;
-        var augmentation = new Augmentation(
-            options.ChannelDropout,
-            options.BackgroundMixing ?? (task.IsEventLocked && !brief && encoder.Options.SeesPhase ? 1.2 : 0)
-        );
-        TrainingStage[] Stages() =>
+            var objective = new SupervisedObjective(model.Encoder, model.Head!, Targets, options.FreezeEncoder, plan.Augmentation)
+            {
+                KeepsStatistics = plan.SolvesHead,
+            };
+            return
             [
-                new(new SupervisedObjective(encoder, head, Targets, options.FreezeEncoder, augmentation))
+                new(objective)
                 {
                     Validate = split.Validation is { } validation
                         ? backend => model.Evaluate(validation, backend, quickly: true).Selection
                         : null,
                 },
             ];
-        var settings = new Dictionary<string, object?>
+        }
+
+        var settings = Settings(start, split);
+        if (!isOld)
+            settings[PlanSection] = new { plan.Cue, plan.Readout, plan.SolvesHead, plan.Augmentation.BackgroundMixing };
+        var settled = plan.Options;
+        try
+        {
+            int stepsPerEpoch = StepsPerEpoch(model, plan);
+            if (plan.SolvesHead && options is { Steps: null, Epochs: null })
+                settled = settled with { Steps = Math.Max(FewestSolvedSteps, stepsPerEpoch) };
+            if (options.LogAttention)
+                progress = new AttentionLog(model.Encoder, plan.Windows, stepsPerEpoch, options, progress);
+        }
+        catch
+        {
+            model.Dispose();
+            throw;
+        }
+
+        return ModelTraining.Train(
+            model, Stages, model.Encoder.Options.InputOf(plan.Windows), settled, settings, progress, cancellation
+        );
+    }
+
+    private static int StepsPerEpoch(EegModel model, TuningPlan plan)
+    {
+        var options = plan.Options;
+        var loader = new BatchLoader(
+            plan.Windows,
+            new() { BatchSize = options.BatchSize, MaxTokens = options.MaxTokens, CountTokens = model.Encoder.CountWork }
+        );
+        return (loader.BatchesPerEpoch - 1) / options.Accumulation + 1;
+    }
+
+    /// <summary>What must be the same on resuming, besides the options and the windows.</summary>
+    private static Dictionary<string, object?> Settings(EegModel start, DataSplit split)
+    {
+        var task = split.Training.Task;
+        Example[] validation = [.. split.Validation ?? Enumerable.Empty<Example>()];
+        return new()
         {
             ["start"] = SafeTensors.Checksum(start.NamedTensors()),
             ["classes"] = task.Classes,
             ["segmentation"] = task.Segmentation is null ? null : task.Definition,
-            ["labels"] = RunSettings.Fingerprint(seen.Select(example => FormattableString.Invariant($"{example.Target}"))),
-            ["validation"] = RunSettings.Fingerprint(seen.Skip(windows.Length).Select(example => example.Window)),
+            ["labels"] = RunSettings.Fingerprint(
+                split.Training.Concat(validation).Select(example => FormattableString.Invariant($"{example.Target}"))
+            ),
+            ["validation"] = RunSettings.Fingerprint(validation.Select(example => example.Window)),
         };
-        double jitter = options.JitterSeconds
-            ?? (
-                task.LabelsWholeRecordings ? task.WindowSeconds / 2
-                : brief ? 0
-                : 0.05
-            );
-        return ModelTraining.Train(
-            model,
-            Stages,
-            windows,
-            options with
-            {
-                JitterSeconds = jitter,
-            },
-            settings,
-            progress,
-            cancellation
-        );
     }
 }

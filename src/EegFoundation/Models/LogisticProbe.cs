@@ -1,5 +1,4 @@
 using EegFoundation.Encoders;
-using EegFoundation.Evaluation;
 using EegFoundation.Heads;
 using EegFoundation.Signals;
 using EegFoundation.Signals.Datasets;
@@ -29,21 +28,13 @@ public static class LogisticProbe
 
         double[] classWeights = TaskHeads.BalancingWeights(examples.Task.Classes, examples.Select(example => example.Target));
         ModelFit.RequireMontages(model.Encoder, examples.Select(example => example.Window));
-        ClassificationHead? head = null;
         var probe = TaskModel.Create(model, new(examples), Readout.Pooled, seed: 0, (width, _) =>
-            head = new(width, classWeights)
+            new ClassificationHead(width, classWeights)
         );
         try
         {
             probe.MoveTo(model.Backend);
-            float[][] vectors = probe.Embed([.. examples.Select(example => example.Window)]);
-            var (weights, biases) = LogisticRegression.Fit(
-                vectors,
-                [.. examples.Select(example => (int)example.Target)],
-                classWeights,
-                c
-            );
-            head!.Take(weights, biases);
+            SolvedHead.Fit(probe, examples, classWeights, _ => c);
             return probe;
         }
         catch

@@ -85,7 +85,7 @@ internal static class ModelConfig
             task!.Segmentation is not null ? new SegmentationHead(width, encoder.Width, task)
             : task.IsRegression ? new RegressionHead(width)
             : new ClassificationHead(width, [.. task.Classes.Select(_ => 1.0)]);
-        var head = task is null ? null : plan.CreateHead(encoder.Width, CreateOutput);
+        var head = task is null ? null : plan.CreateHead(encoder, CreateOutput);
         return new(encoder, config.Recipe, config.TrainedOn, config.WindowSeconds, task, head);
     }
 }

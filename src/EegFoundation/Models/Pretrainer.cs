@@ -37,6 +37,8 @@ public static class Pretrainer
     )
     {
         var method = options.Method ?? ModelCatalog.PretrainingOf(architecture);
+        if (StoppedRun.Of(options) is { } stopped)
+            (architecture, method) = (stopped.AsBegun("model", architecture), stopped.AsBegun("pretraining", method));
         var windows = method.ExamplesOf(TargetPlan.Complete(corpus).Windows(options.WindowSeconds));
         if (windows.Count == 0)
         {
@@ -55,7 +57,7 @@ public static class Pretrainer
         return ModelTraining.Train(
             model,
             () => method.CreateStages(model.Encoder),
-            windows,
+            architecture.InputOf(windows),
             options with
             {
                 JitterSeconds = options.JitterSeconds ?? options.WindowSeconds / 2,

@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using EegFoundation.Signals;
+using EegFoundation.Training;
 
 namespace EegFoundation;
 
@@ -83,7 +84,7 @@ public sealed class SettingsFile
                 unstored.SetValue(changed, unstored.GetValue(options));
             }
 
-            return changed;
+            return options is TrainingOptions training ? (T)(object)WithOnly(changes, training, changed) : changed;
         }
         catch (JsonException error)
         {
@@ -93,5 +94,18 @@ public sealed class SettingsFile
                 error
             );
         }
+    }
+
+    /// <summary>Training options remember which of them were set, and reading them back from JSON sets all.</summary>
+    private static TrainingOptions WithOnly(JsonObject changes, TrainingOptions options, object changed)
+    {
+        var copy = options with { };
+        foreach (var property in options.GetType().GetProperties())
+        {
+            if (changes.ContainsKey(Json.Options.PropertyNamingPolicy!.ConvertName(property.Name)))
+                property.SetValue(copy, property.GetValue(changed));
+        }
+
+        return copy;
     }
 }

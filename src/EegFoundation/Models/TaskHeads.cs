@@ -42,7 +42,7 @@ internal static class TaskHeads
     {
         Check.That(options.LabelSmoothing is null, "left out for segmentation", options.LabelSmoothing);
         Check.That(
-            options.Readout is not (Readout.Pooled or Readout.LastToken or Readout.TimeBins),
+            options.Readout is not (Readout.Pooled or Readout.LastToken or Readout.TimeBins or Readout.Topography),
             "one that keeps every patch, for segmentation",
             options.Readout,
             "The readout"

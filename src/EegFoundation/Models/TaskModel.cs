@@ -1,6 +1,7 @@
 using EegFoundation.Checkpoints;
 using EegFoundation.Encoders;
 using EegFoundation.Heads;
+using EegFoundation.Signals;
 using EegFoundation.Signals.Datasets;
 using EegFoundation.Signals.Preprocessing;
 
@@ -14,12 +15,26 @@ internal static class TaskModel
     /// <param name="readout">Null for the model's usual one.</param>
     /// <param name="seed">Decides the new weights.</param>
     /// <param name="createOutput">From the width of the readout's vector and that of a token to the last part of the head.</param>
-    public static EegModel Create(EegModel start, DataSplit split, Readout? readout, int seed, Func<int, int, Head> createOutput)
+    /// <param name="architecture">A part of the start's; null for all of it.</param>
+    public static EegModel Create(
+        EegModel start,
+        DataSplit split,
+        Readout? readout,
+        int seed,
+        Func<int, int, Head> createOutput,
+        EncoderOptions? architecture = null
+    )
     {
         Example[] seen = [.. split.Training, .. split.Validation ?? Enumerable.Empty<Example>()];
         Window[] windows = [.. seen.Select(example => example.Window)];
         var (task, prepared) = (split.Training.Task, windows[0].Recording.Recipe);
-        var kind = readout ?? (task.Segmentation is null ? start.Encoder.Options.DefaultReadout : Readout.ChannelMean);
+        var kind = readout ?? start.Encoder.Options.DefaultReadout;
+        Check.That(
+            !start.Encoder.Options.ReadsCleanedSignal || (task.Segmentation is null && !prepared.Causal),
+            "off for segmentation and for a causal recipe, since cleaning needs the whole recording",
+            true,
+            "The cleaned input"
+        );
 
         // The notch in a family's own recipe is the mains frequency of its authors' country.
         bool notchIsLocal = start.Encoder.Options.Recipe.NotchHz is not null;
@@ -28,8 +43,8 @@ internal static class TaskModel
         // Nothing leaves this scope unless the model is built.
         using var scope = NewDisposeScope();
         manual_seed(seed).Dispose();
-        var encoder = start
-            .Encoder.Options.ForLayouts(split.Training.Select(example => example.Window.Recording.Montage).Distinct())
+        var encoder = (architecture ?? start.Encoder.Options)
+            .ForLayouts(split.Training.Select(example => example.Window.Recording.Montage).Distinct())
             .ForTask(kind)
             .CreateEncoder();
         Weights.CopyShared(start.Encoder, encoder);
@@ -39,7 +54,7 @@ internal static class TaskModel
 
         // Seeded again, so that the head does not depend on how many weights the encoder drew.
         manual_seed(seed).Dispose();
-        var head = plan.CreateHead(encoder.Width, width => createOutput(width, encoder.Width));
+        var head = plan.CreateHead(encoder, width => createOutput(width, encoder.Width));
         return new(encoder, recipe, Extend(start.Provenance, seen), task.WindowSeconds, task, head);
     }
 

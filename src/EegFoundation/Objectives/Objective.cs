@@ -1,4 +1,5 @@
 using System.Collections.ObjectModel;
+using EegFoundation.Encoders;
 using EegFoundation.Runtime;
 using EegFoundation.Signals;
 
@@ -41,4 +42,12 @@ public abstract class Objective(string name) : nn.Module(name)
 
     /// <summary>For <see cref="AfterStep"/>: the rows of all ranks in their order, without a gradient. Every rank must call it, if need be with no row.</summary>
     protected Tensor GatherRows(Tensor rows) => Ranks.GatherRows(rows);
+
+    /// <summary>
+    /// The layers above a parameter if it is that of an encoder which is registered under a key, and else none.
+    /// </summary>
+    private protected static int LayersWithin(EegEncoder encoder, string key, string parameterName) =>
+        parameterName.StartsWith(key + '.', StringComparison.Ordinal)
+            ? encoder.LayersAbove(parameterName[(key.Length + 1)..])
+            : 0;
 }

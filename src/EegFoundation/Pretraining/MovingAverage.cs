@@ -6,11 +6,18 @@ namespace EegFoundation.Pretraining;
 /// <summary>A teacher: a copy of an encoder that follows it without a gradient.</summary>
 internal static class MovingAverage
 {
+    public static T CopyOf<T>(T encoder)
+        where T : EegEncoder
+    {
+        var copy = (T)encoder.Options.CreateEncoder();
+        Weights.CopyShared(encoder, copy);
+        return copy;
+    }
+
     public static T TeacherOf<T>(T student)
         where T : EegEncoder
     {
-        var teacher = (T)student.Options.CreateEncoder();
-        Weights.CopyShared(student, teacher);
+        var teacher = CopyOf(student);
         foreach (var parameter in teacher.parameters())
             parameter.requires_grad = false;
         return teacher;

@@ -13,6 +13,10 @@ internal sealed class Ballot(EegTask task, double startSeconds)
 {
     private readonly SegmentationOptions _options = task.Segmentation!;
     private readonly List<(int[] Votes, double[] Probabilities)> _open = [];
+    private readonly EventSuppression? _suppression =
+        task.Segmentation!.Kind == SegmenterKind.CentreLabel
+            ? new((task.Segmentation.EventSeconds ?? SegmentationOptions.InstantEventSeconds) / 2)
+            : null;
     private long _firstOpen;
     private (int Label, long Start, double Confidence) _run;
 
@@ -41,7 +45,7 @@ internal sealed class Ballot(EegTask task, double startSeconds)
             double[] presence = Prediction.Softmax(block[..2]),
                 classes = Prediction.Softmax(block[2..]);
             int vote = presence[1] > presence[0] ? 1 + Array.IndexOf(classes, classes.Max()) : 0;
-            foreach (var (votes, probabilities) in _open.Slice(index * _options.BlockSteps, _options.BlockSteps))
+            foreach (var (votes, probabilities) in StepsOf(index))
             {
                 votes[vote]++;
                 for (int label = 0; label < labels; label++)
@@ -56,14 +60,26 @@ internal sealed class Ballot(EegTask task, double startSeconds)
     public List<DetectedEvent> CloseUntil(double secondsAfterStart) => Close(_options.StepAt(secondsAfterStart) - _firstOpen);
 
     /// <summary>Decides all steps, and ends any event.</summary>
-    public List<DetectedEvent> Finish() => Close(_open.Count + 1);
+    public List<DetectedEvent> Finish() => Close(_open.Count + 1, isLast: true);
 
-    private List<DetectedEvent> Close(long steps)
+    /// <summary>
+    /// The steps that a predicted block votes on. A centre label holds for a stride, so that the windows leave no gap.
+    /// </summary>
+    private List<(int[] Votes, double[] Probabilities)> StepsOf(int block)
+    {
+        if (_options.Kind != SegmenterKind.CentreLabel)
+            return _open.Slice(block * _options.BlockSteps, _options.BlockSteps);
+        int steps = Math.Min(_open.Count, (int)Math.Ceiling(_options.StrideSeconds / _options.StepSeconds) + 1),
+            centre = _options.PredictedBlocks.Start.Value * _options.BlockSteps + _options.BlockSteps / 2;
+        return _open.Slice(Math.Clamp(centre - steps / 2, 0, _open.Count - steps), steps);
+    }
+
+    private List<DetectedEvent> Close(long steps, bool isLast = false)
     {
         var ended = new List<DetectedEvent>();
         for (int step = 0; step < steps; step++, _firstOpen++)
         {
-            var (votes, probabilities) = step < _open.Count ? _open[step] : ([1], [1]);
+            var (votes, probabilities) = step < _open.Count && _open[step].Votes.Sum() > 0 ? _open[step] : ([1], [1]);
             int label = Enumerable.Range(0, votes.Length).MaxBy(each => (votes[each], probabilities[each]));
             if (label != _run.Label)
             {
@@ -76,6 +92,8 @@ internal sealed class Ballot(EegTask task, double startSeconds)
         }
 
         _open.RemoveRange(0, (int)Math.Min(steps, _open.Count));
-        return ended;
+        double earliest =
+            isLast ? double.PositiveInfinity : Ongoing?.OnsetSeconds ?? startSeconds + _firstOpen * _options.StepSeconds;
+        return _suppression?.Pass(ended, earliest) ?? ended;
     }
 }

@@ -9,7 +9,7 @@ namespace EegFoundation.Segmentation;
 
 /// <summary>
 /// From a window's tokens side by side to [batch, block × (2 + class)]: for each block, the logits of no event and of an event, then
-/// those of its classes. Each token is standardised and narrowed first.
+/// those of its classes. Each token is standardised and narrowed first, except in the paper's kinds.
 /// </summary>
 internal sealed class SegmentationHead : Head
 {
@@ -17,17 +17,17 @@ internal sealed class SegmentationHead : Head
 
     // A frozen encoder's tokens may vary little about a large constant.
     [ComponentName(Name = "norm")]
-    private readonly RunningNorm _norm;
+    private readonly RunningNorm? _norm;
 
     [ComponentName(Name = "narrow")]
-    private readonly Dense _narrow;
+    private readonly Dense? _narrow;
 
     [ComponentName(Name = "linear")]
     private readonly Dense _linear;
 
     // 1 where each token loses its mean over the window, else 0. It is a tensor so that checkpoints keep it.
     [ComponentName(Name = "centring")]
-    private readonly Tensor _centring;
+    private readonly Tensor? _centring;
     private readonly int _tokenWidth;
     private readonly EegTask _task;
 
@@ -40,9 +40,16 @@ internal sealed class SegmentationHead : Head
     public SegmentationHead(int width, int tokenWidth, EegTask task, bool eventsAreBrief = false)
         : base(nameof(SegmentationHead))
     {
-        (_tokenWidth, _task, _narrow) = (tokenWidth, task, Dense.Scaled(tokenWidth, NarrowWidth));
-        (_norm, _centring) = (new(width), eventsAreBrief ? ones(1) : zeros(1));
-        _linear = new(width / tokenWidth * NarrowWidth, task.Segmentation!.Blocks * (2 + task.Classes.Count), deviation: 1e-3);
+        var options = task.Segmentation!;
+        (_tokenWidth, _task) = (tokenWidth, task);
+        if (options.Kind == SegmenterKind.Narrowing)
+        {
+            _narrow = Dense.Scaled(tokenWidth, NarrowWidth);
+            (_norm, _centring) = (new(width), eventsAreBrief ? ones(1) : zeros(1));
+        }
+
+        int outputs = options.PredictedBlocks.GetOffsetAndLength(options.Blocks).Length * (2 + task.Classes.Count);
+        _linear = new(_narrow is null ? width : width / tokenWidth * NarrowWidth, outputs, deviation: 1e-3);
         RegisterComponents();
     }
 
@@ -54,10 +61,12 @@ internal sealed class SegmentationHead : Head
 
     public override Tensor forward(EncoderOutput input)
     {
+        if (_narrow is null)
+            return _linear.call(input.Pooled);
         using var scope = NewDisposeScope();
         var tokens = input.Pooled.unflatten(1, -1, _tokenWidth);
-        var standardised = _norm
-            .call(tokens.Minus(MeansOverTime(tokens, input.Origins) * _centring).flatten(1))
+        var standardised = _norm!
+            .call(tokens.Minus(MeansOverTime(tokens, input.Origins) * _centring!).flatten(1))
             .view(tokens.shape);
         return _linear.call(nn.functional.gelu(_narrow.call(standardised)).flatten(1)).MoveToOuterDisposeScope();
     }
@@ -82,7 +91,8 @@ internal sealed class SegmentationHead : Head
             parts.SelectMany(own => parts.Select(other => own == other ? 1f : 0)).ToArray(),
             [parts.Length, parts.Length]
         ).SendTo(tokens.device);
-        return (alike / alike.sum(1, keepdim: true)).matmul(tokens.reshape(tokens.shape[0], parts.Length, -1)).view(tokens.shape);
+        return (alike / alike.sum(1, keepdim: true)).MatrixTimes(tokens.reshape(tokens.shape[0], parts.Length, -1))
+            .view(tokens.shape);
     }
 
     private static Tensor CrossEntropy(Tensor logits, Tensor labels, double[]? weights) =>

@@ -14,7 +14,7 @@ internal static class Segmenter
 
     /// <param name="recording">What is searched.</param>
     /// <param name="task">A segmentation task.</param>
-    /// <param name="quickly">Takes strides of at least a quarter of a window.</param>
+    /// <param name="quickly">Takes strides of at least a quarter of a window, unless each window labels only one stride.</param>
     /// <param name="logitsOf">Runs the model.</param>
     public static List<DetectedEvent> Run(
         PreparedRecording recording,
@@ -23,8 +23,9 @@ internal static class Segmenter
         Func<Window[], float[][]> logitsOf
     )
     {
+        bool coarsely = quickly && task.Segmentation!.Kind != SegmenterKind.CentreLabel;
         double rate = recording.Recipe.SamplingRateHz,
-            stride = Math.Max(task.Segmentation!.StrideSeconds, quickly ? task.WindowSeconds / 4 : 0);
+            stride = Math.Max(task.Segmentation!.StrideSeconds, coarsely ? task.WindowSeconds / 4 : 0);
         var events = new List<DetectedEvent>();
         bool searched = false;
         foreach (var segment in recording.Segments)

@@ -38,7 +38,7 @@ internal static class ModelCases
                 Precision = precision,
             };
             var clock = new StepClock();
-            using var start = EegModel.Create(HearOptions.Tiny);
+            using var start = EegModel.Create(HearOptions.Tiny with { Rhythms = false });
             using var model = FineTuner.RunAsync(start, new(examples.Subset(kept.Contains)), options, clock).Result;
             return clock.Result(model.Training!);
         });
@@ -59,7 +59,7 @@ internal static class ModelCases
 
     public static Measurement OneWindow(Precision precision)
     {
-        using var model = EegModel.Create(HearOptions.Tiny);
+        using var model = EegModel.Create(HearOptions.Tiny with { Rhythms = false });
         model.MoveTo(Backend.Select(DeviceChoice.Cpu, precision));
         var window = new EegBatch(randn(1, 19, 800) * 0.2, Electrodes(19), computeType: model.Backend.ComputeType);
         using var noGradient = no_grad();

@@ -46,10 +46,29 @@ public class DetectorTests
         static bool Near(EegEvent found, double time) => Math.Abs(found.OnsetSeconds + found.DurationSeconds / 2 - time) < 0.5;
         planted.Count(time => result.Switches.Any(found => Near(found, time))).Should().BeGreaterThan(planted.Length / 2);
         result.Switches.Count(found => planted.Any(time => Near(found, time))).Should().BeGreaterThan(result.Switches.Count / 2);
+        Enumerable
+            .Range(2, 10)
+            .Average(seconds => planted.Count(time => result.Switches.Any(found => Near(found, time + seconds))))
+            .Should()
+            .BeLessThan(planted.Length / 8.0, "times between the switches are not hit by chance");
         int[] labels = result.Labels();
         labels.Count(label => label == -1).Should().Be((int)Math.Round(256 * result.Switches.Sum(e => e.DurationSeconds)));
         foreach (var (index, found) in result.Switches.Index())
             labels[((int)Math.Round(found.OnsetSeconds * 256) - 1)..][..2].Should().Equal(index, -1);
+    }
+
+    [Fact]
+    public void With_the_papers_values_detections_lie_at_planted_switches_far_more_often_than_chance()
+    {
+        double[] planted = [.. Prepared.Events.Where(e => e.Text == "switch").Select(e => e.OnsetSeconds)];
+
+        var found = new TaskSwitchDetector().Detect(Prepared).Switches;
+
+        // Within half a second of a switch lies a fifteenth of the recording.
+        found.Count.Should().BeGreaterThan(2);
+        found.Average(each => planted.Any(time => Math.Abs(each.OnsetSeconds + 0.1 - time) < 0.5) ? 1 : 0)
+            .Should()
+            .BeGreaterThan(0.3);
     }
 
     [Fact]

@@ -134,27 +134,28 @@ public class BendrTests : TorchTest
     [Theory]
     [InlineData(Readout.LastToken, 2)]
     [InlineData(Readout.TimeBins, 0)]
-    public async Task Both_classifiers_learn_and_the_light_one_has_no_transformer(Readout readout, int layers)
+    public async Task Each_classifier_learns_and_only_the_light_one_has_no_transformer(Readout readout, int layers)
     {
-        var examples = Hands.Examples(new([Recipe.Bendr.Apply(Samples.Simulate(0, seconds: 32))]));
+        var split = Models.LearningTests.Flicker(Recipe.Bendr).SplitBySubject(4, 0, 2);
         using var start = EegModel.Create(BendrOptions.Small with { Width = 32, HiddenWidth = 64 });
 
-        (
-            await FineTuner.RunAsync(
-                start,
-                new(examples),
-                QuickTuning with
-                {
-                    Steps = 60,
-                    Readout = readout,
-                    BackgroundMixing = 0,
-                    OutputFolder = Folder.Root,
-                }
-            )
-        ).Dispose();
+        var options = QuickTuning with { Steps = 150, Readout = readout, OutputFolder = Folder.Root };
+        (await FineTuner.RunAsync(start, split, options)).Dispose();
 
         using var loaded = EegModel.Load(Folder.Root);
-        loaded.Evaluate(examples).Values["balanced_accuracy"].Should().BeGreaterThan(0.85);
+        loaded.Evaluate(split.Test!).Values["balanced_accuracy"].Should().BeGreaterThan(0.8);
         ((BendrOptions)loaded.Encoder.Options).Layers.Should().Be(layers);
+    }
+
+    [Fact]
+    public void The_small_preset_knows_how_loud_a_window_is()
+    {
+        using var scope = NewDisposeScope();
+        using var model = EegModel.Create(BendrOptions.Small);
+        var (samples, montage) = (randn(1, 19, 256), Samples.Montage(Samples.Clinical));
+
+        Difference(model.Encoder.call(new(samples, montage)).Pooled, model.Encoder.call(new(samples.Times(2), montage)).Pooled)
+            .Should()
+            .BeGreaterThan(0.01);
     }
 }

@@ -182,7 +182,7 @@ public class UniEegTests : TorchTest
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
-    public async Task Mean_pooling_is_the_default_and_takes_any_montage_with_the_encoder_frozen_or_not(bool frozen)
+    public async Task The_topography_is_the_default_for_a_rhythm_and_takes_any_montage_with_the_encoder_frozen_or_not(bool frozen)
     {
         using var start = EegModel.Create(Narrow);
 
@@ -197,7 +197,7 @@ public class UniEegTests : TorchTest
         );
 
         model.Predict(Samples.Simulate(7, "Fp1 O2")).Should().HaveCount(6);
-        ((ReadoutHead)model.Head!).Plan.Kind.Should().Be(Readout.ChannelMean);
+        ((ReadoutHead)model.Head!).Plan.Kind.Should().Be(Readout.Topography);
         model
             .Encoder.state_dict()
             .All(pair => Difference(pair.Value, start.Encoder.state_dict()[pair.Key]) == 0)

@@ -123,11 +123,11 @@ public class FineTunerTests : TorchTest
             QuickTuning,
             QuickTuning with
             {
-                ChannelDropout = 0,
+                ChannelDropout = 0.1,
             },
             QuickTuning with
             {
-                BackgroundMixing = 0,
+                BackgroundMixing = 0.5,
             },
             QuickTuning with
             {

@@ -135,13 +135,41 @@ public class BendrPretrainingTests : TorchTest
                     .With(recording.Description with { StableSegments = segments })
                     .Windows(2, 1)
                     .Take(10)
-                    .Select(method.ClusterOf),
+                    .Select(window => method.ClusterOf(window, new())),
             ];
         }
 
         Clusters(new(), 0).Should().Equal(0, -1, 1, 1, 1, 2, 2, 2, 0, 0).And.Equal(Clusters(new(), 1));
         var apart = new BendrPretraining { Clusters = 1000, ClusterAssignment = ClusterAssignment.ByRecording };
         Clusters(apart, 0).Intersect(Clusters(apart, 1)).Should().Equal(-1);
+    }
+
+    [Fact]
+    public void Clusters_by_rhythm_follow_the_true_state_whichever_a_recording_begins_in()
+    {
+        var method = new BendrPretraining { Clusters = 2, ClusterAssignment = ClusterAssignment.ByRhythm };
+        foreach (int seed in Enumerable.Range(0, 3))
+        {
+            var montage = Samples.Montage("Fz FC3 FC4 Cz Pz");
+            var options = new SimulationOptions { Montage = montage, SwitchSeconds = 10, Desynchronisation = 0, Seed = seed };
+            var recording = Recipe.Bendr.Apply(EegSimulator.Simulate(options));
+            long[] switches =
+            [
+                .. recording.Events.Where(e => e.Text == "switch").Select(e => (long)(256 * e.OnsetSeconds)).Prepend(0),
+            ];
+            StableSegment[] segments =
+            [
+                .. switches.Zip(switches[1..]).Skip(seed)
+                    .Select((ends, n) => new StableSegment(ends.First, ends.Second - ends.First, n)),
+            ];
+            var marked = recording.With(recording.Description with { StableSegments = segments });
+
+            // The simulation begins with alpha, and each switch trades it for theta or back.
+            segments
+                .Select(segment => method.ClusterOf(marked.WindowAt(segment.StartSample / 256.0, 2)!, new()))
+                .Should()
+                .Equal(segments.Select(segment => 1 - (segment.Label + seed) % 2));
+        }
     }
 
     [Fact]

@@ -61,6 +61,39 @@ public class EegXPretrainingTests : TorchTest
     }
 
     [Fact]
+    public void Vectors_that_are_as_spread_as_their_number_allows_cost_nothing_once_the_floor_is_discounted()
+    {
+        using var scope = NewDisposeScope();
+
+        // The corners of a simplex, turned at random, with a mean variance of 1.
+        var spread = linalg.qr(randn(128, 16)).Q.t().Times(Math.Sqrt(128));
+        var alike = randn(16, 1).matmul(ones(1, 128));
+
+        SpreadLoss.Compute(spread).Covariance.item<float>().Should().BeApproximately(128f / 15 - 1, 0.3f);
+        SpreadLoss.Compute(spread, discountsFloor: true).Covariance.item<float>().Should().BeApproximately(0, 1e-3f);
+        SpreadLoss.Compute(alike, discountsFloor: true).Covariance.item<float>().Should().BeGreaterThan(10);
+    }
+
+    [Fact]
+    public async Task A_model_of_cleaned_input_trains_on_it_and_cleans_what_it_is_given()
+    {
+        var raw = Recipe.EegX.Apply(Samples.Simulate(0, Samples.Clinical, seconds: 30));
+        var completed = Signals.Datasets.TargetPlan.Complete(new([raw]));
+        var cleaned = completed.Recordings[0].Cleaned!;
+        using EegModel cleaning = EegModel.Create(Narrow with { CleanedInput = true }),
+            plain = EegModel.Create(Narrow);
+        var options = QuickTuning with { Steps = 2, Cue = EegFoundation.Encoders.Cue.Rhythm };
+
+        using EegModel tuned = await FineTuner.RunAsync(cleaning, new(Hands.Examples(completed)), options),
+            expected = await FineTuner.RunAsync(plain, new(Hands.Examples(new([cleaned]))), options);
+
+        WeightsOf(tuned.Encoder).Should().Equal(WeightsOf(expected.Encoder));
+        float[] Embedded(EegModel model, PreparedRecording recording) =>
+            [.. model.Embed(recording.Windows(2)).SelectMany(row => row)];
+        Embedded(cleaning, raw).Should().Equal(Embedded(plain, cleaned)).And.NotEqual(Embedded(plain, raw));
+    }
+
+    [Fact]
     public void The_decoder_ends_in_a_transposed_convolution()
     {
         using var scope = NewDisposeScope();
@@ -164,7 +197,7 @@ public class EegXPretrainingTests : TorchTest
     }
 
     [Fact]
-    public async Task Pretraining_lowers_its_losses_without_collapse_and_the_frozen_encoder_tells_the_hands_apart()
+    public async Task Pretraining_lowers_its_losses_without_collapse_and_the_frozen_encoder_tells_flicker_apart()
     {
         var corpus = SimulatedWith(Recipe.EegX, other: "C3 C4 Pz Fp1");
         var steps = new List<TrainingProgress>();
@@ -186,10 +219,10 @@ public class EegXPretrainingTests : TorchTest
         }
 
         steps[^1].Figures["collapse"].Should().BeInRange(0.05, 0.9);
-        var split = Hands.Examples(corpus).SplitBySubject(3, 0, 1);
-        using var probe = LogisticProbe.Fit(model, split.Training, c: 10);
+        var split = Models.LearningTests.Flicker(Recipe.EegX).SplitBySubject(4, 0, 2);
+        using var probe = LogisticProbe.Fit(model, split.Training);
         WeightsOf(probe.Encoder).Should().Equal(WeightsOf(model.Encoder));
-        probe.Evaluate(split.Training).Values["balanced_accuracy"].Should().BeGreaterThan(0.8);
+        probe.Evaluate(split.Test!).Values["balanced_accuracy"].Should().BeGreaterThan(0.8);
     }
 
     [Fact]

@@ -53,6 +53,22 @@ public class EegptPretrainingTests : TorchTest
     }
 
     [Fact]
+    public void The_model_that_is_kept_can_be_the_teacher_which_follows_and_takes_no_step()
+    {
+        using var scope = NewDisposeScope();
+        var encoder = EegptOptions.Small.CreateEncoder();
+        using var objective =
+            new EegptPretraining { TeacherMomentum = 0.75, KeepTeacher = true }.CreateStages(encoder)[0].Objective;
+        Set(objective, "encoder.transformer.norm.bias", [.. Enumerable.Repeat(8f, 64)]);
+
+        objective.AfterStep(applied: true);
+
+        encoder.state_dict()["transformer.norm.bias"].ToFloats().Should().OnlyContain(value => value == 2);
+        objective.TrainedParameters.Should().NotContain(p => p.Name.StartsWith("teacher"));
+        encoder.parameters().Should().OnlyContain(parameter => parameter.requires_grad, "it can be fine-tuned");
+    }
+
+    [Fact]
     public void Predicting_zeros_costs_1_in_each_term_as_both_targets_are_standardised_and_masked_channels_do_not_count()
     {
         using var scope = NewDisposeScope();
@@ -79,7 +95,7 @@ public class EegptPretrainingTests : TorchTest
         var steps = new List<TrainingProgress>();
 
         using var model = await Pretrainer.RunAsync(
-            new EegptOptions { Width = 32, Layers = 1 },
+            new EegptOptions { Width = 32, Layers = 1, InputGain = 50 },
             SimulatedWith(Recipe.Eegpt),
             QuickPretraining with
             {
@@ -93,6 +109,6 @@ public class EegptPretrainingTests : TorchTest
         );
 
         foreach (string term in (string[])["alignment", "reconstruction"])
-            steps[^20..].Average(step => step.Figures[term]).Should().BeLessThan(0.98, term);
+            steps[^20..].Average(step => step.Figures[term]).Should().BeLessThan(0.95, term);
     }
 }

@@ -91,6 +91,23 @@ public class SegmentationPartTests : TorchTest
             .Equal("a 10.2 0.3 0.58", "b 13.0 0.4 1.00");
     }
 
+    [Fact]
+    public void Centre_labels_become_events_of_which_the_weaker_of_two_close_ones_is_suppressed()
+    {
+        var options = Coarse with { Kind = SegmenterKind.CentreLabel, EventSeconds = 1 };
+        var ballot = new Ballot(EegTask.Segmenting(Classes, options), startSeconds: 0);
+        static float[] Logits(char label) => label == '.' ? [1, 0, 0, 0] : label == 'a' ? [0, 9, 9, 0] : [0, 9, 0, 9];
+
+        // A window's label holds from 0.2 to 0.4 s after its start. The lone b lies 0.2 s before a longer event.
+        DetectedEvent[] events =
+        [
+            .. ".b...aaaa.........bb.".SelectMany((label, window) => ballot.Add(0.1 * window, Logits(label))).ToList(),
+            .. ballot.Finish(),
+        ];
+
+        events.Select(e => $"{e.Label} {e.OnsetSeconds:0.0} {e.DurationSeconds:0.0}").Should().Equal("a 0.7 0.5", "b 2.0 0.3");
+    }
+
     [SkippableFact]
     public void F1_and_IoU_equal_those_of_scikit_learn_and_the_random_baseline_that_of_shuffling()
     {

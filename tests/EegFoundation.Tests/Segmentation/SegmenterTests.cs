@@ -95,6 +95,25 @@ public class SegmenterTests : ToolTest
             .OnlyContain(pair => Difference(pair.Value, start.Encoder.state_dict()[pair.Key]) == 0);
     }
 
+    [Theory]
+    [InlineData(SegmenterKind.Linear)]
+    [InlineData(SegmenterKind.CentreLabel)]
+    public async Task The_papers_head_and_its_baseline_find_another_persons_events(SegmenterKind kind)
+    {
+        var task = EegTask.Segmenting(Stimuli, new() { Kind = kind, WindowSeconds = 1 });
+        var corpus =
+            new Corpus(Enumerable.Range(0, 4).Select(seed => Recipe.Eegnet.Apply(Oddball(seed, "Fz Pz Oz", microvolts: 30))));
+        var split = task.Examples(corpus).SplitBySubject(3, 0, 1);
+        using var start = EegModel.Create(EegnetOptions.Default);
+
+        var options = FineTuningOptions.Segmentation with { FreezeEncoder = false, Steps = 300, OutputFolder = Folder.Root };
+        (await FineTuner.RunAsync(start, split, options)).Dispose();
+
+        using var loaded = EegModel.Load(Folder.Root);
+        loaded.Evaluate(split.Test!).Values["macro_f1"].Should().BeGreaterThan(0.55, "a random order scores a third");
+        loaded.Head!.state_dict().Should().HaveCount(2, "the head is one linear layer");
+    }
+
     [Fact]
     public async Task Validation_ranks_epochs_by_macro_F1_and_misuse_is_named()
     {
@@ -104,7 +123,9 @@ public class SegmenterTests : ToolTest
 
         using var model = await FineTuner.RunAsync(start, split, FineTuningOptions.Segmentation with { Steps = 2 });
 
-        model.Training!.BestValidationScore.Should().BeInRange(0.05, 1);
+        model.Training!.BestValidationScore
+            .Should()
+            .Be(model.Evaluate(split.Validation!, model.Backend, quickly: true).Values["macro_f1"]);
         model
             .Invoking(m => m.Segment(Samples.Simulate(0, seconds: 1)))
             .Should()
@@ -128,7 +149,7 @@ public class SegmenterTests : ToolTest
             .WithMessage("*one with events*");
     }
 
-    internal static Recording Oddball(int seed, string labels, int seconds = 90) =>
+    internal static Recording Oddball(int seed, string labels, int seconds = 90, double microvolts = 12) =>
         EegSimulator.Simulate(
             new()
             {
@@ -138,6 +159,7 @@ public class SegmenterTests : ToolTest
                 TargetShare = 0.25,
                 TrialSeconds = 1.2,
                 RhythmMicrovolts = 10,
+                EvokedMicrovolts = microvolts,
             }
         );
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using EegFoundation.Signals.Channels;
 using EegFoundation.Tokenizers;
 using TorchSharp.Utils;
@@ -17,13 +18,17 @@ public sealed class BendrEncoder : EegEncoder
     [ComponentName(Name = "context")]
     private readonly Contextualizer _contextualizer;
 
+    [ComponentName(Name = "rhythms")]
+    private readonly RhythmsBeside? _rhythms;
+
     /// <summary>Creates the encoder with weights drawn from libtorch's global generator.</summary>
     public BendrEncoder(ContextOptions options)
         : base(options)
     {
         options.Validate();
         (_latent, _contextualizer) = (options.CreateLatentEncoder(), new(options));
-        Width = options.Layers > 0 ? options.Width : 3 * options.Width;
+        _rhythms = options is BendrGnnOptions { Rhythms: true } ? new(options.Recipe, _latent.Stride) : null;
+        Width = (options.Layers > 0 ? options.Width : 3 * options.Width) + (_rhythms is null ? 0 : RhythmsBeside.Width);
         RegisterComponents();
     }
 
@@ -38,13 +43,25 @@ public sealed class BendrEncoder : EegEncoder
     public override EncoderOutput forward(EegBatch input)
     {
         using var scope = NewDisposeScope();
-        return EncoderOutput
-            .PerStep(Contextualise(_latent.call(input), input.ComputeType), _latent.Stride)
-            .MoveToOuterDisposeScope();
+        var output = EncoderOutput.PerStep(Contextualise(_latent.call(input), input.ComputeType), _latent.Stride);
+        return (_rhythms?.call(output, input) ?? output).MoveToOuterDisposeScope();
     }
 
     /// <inheritdoc/>
     public override int CountTokens(int channels, int samples) => (samples - 1) / _latent.Stride + 1;
+
+    /// <inheritdoc/>
+    public override int LayersAbove(string parameterName)
+    {
+        int layers = ((ContextOptions)Options).Layers;
+        return parameterName.Split('.') switch
+        {
+            ["context", "output", ..] => 0,
+            ["context", "blocks", var block, ..] => layers - int.Parse(block, CultureInfo.InvariantCulture),
+            ["context", ..] => layers,
+            _ => layers + 1,
+        };
+    }
 
     /// <inheritdoc/>
     public override ChannelUse UseOf(Montage montage) => _latent.UseOf(montage);

@@ -5,10 +5,15 @@ namespace EegFoundation.Families;
 
 internal static class BendrFamily
 {
-    private static readonly PretrainingOptions Plain = new() { Method = new BendrPretraining { ClusterWeight = 0 } };
-    private static readonly PretrainingOptions WithClusters = new() { Method = new BendrPretraining() };
-    private static readonly PretrainingOptions Paper = WithClusters with
+    private static readonly BendrPretraining Brief = new() { BatchDistractorShare = 0.5, GuardSteps = 2 };
+    private static readonly PretrainingOptions Plain = new() { Method = Brief with { ClusterWeight = 0 } };
+    private static readonly PretrainingOptions WithClusters = new()
     {
+        Method = Brief with { ClusterAssignment = ClusterAssignment.ByRhythm },
+    };
+    private static readonly PretrainingOptions Paper = new()
+    {
+        Method = new BendrPretraining { BatchDistractorShare = 1 },
         WindowSeconds = 10,
         BatchSize = 64,
         MaxTokens = 1 << 16,

@@ -9,7 +9,7 @@ namespace EegFoundation.Encoders.Bendr;
 public sealed record BendrGnnOptions : ContextOptions
 {
     /// <summary>Width 64, a step every 24 samples and one graph network for all layouts: it trains on a CPU.</summary>
-    public static BendrGnnOptions Small { get; } = new();
+    public static BendrGnnOptions Small { get; } = new() { Rhythms = true, Kernels = [17, 5, 3] };
 
     /// <summary>The authors' sizes, with a graph network for each layout and BENDR's full contextualizer.</summary>
     public static BendrGnnOptions Paper { get; } =
@@ -73,12 +73,21 @@ public sealed record BendrGnnOptions : ContextOptions
         init => field = value is null ? null : new ValueList<string>(value);
     }
 
+    /// <summary>
+    /// Whether each token has 128 more features, of the channels' fine spectra and coupling. They are not in the paper.
+    /// </summary>
+    public bool Rhythms { get; init; }
+
     /// <summary>A layout is a set of channel names, in any order and wherever they were measured to be.</summary>
     internal static string LayoutOf(Montage montage) =>
         $"{montage.Count}-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', montage.Select(channel => channel.Name).Order(StringComparer.Ordinal)))))[..12]}";
 
     internal override EncoderOptions ForLayouts(IEnumerable<Montage> montages) =>
         Layouts is null ? this : this with { Layouts = [.. Layouts.Union(montages.Select(LayoutOf))] };
+
+    internal override EncoderOptions WithoutRhythms(bool frozen) => this with { Rhythms = false };
+
+    internal override Regimen RegimenFor(Cue cue) => base.RegimenFor(cue) with { SolvesHead = cue == Cue.Rhythm && Rhythms };
 
     internal override LatentEncoder CreateLatentEncoder() => new GraphEncoder(this);
 

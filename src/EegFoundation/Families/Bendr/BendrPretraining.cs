@@ -16,6 +16,11 @@ public enum ClusterAssignment
     /// Each recording counts on from a cluster of its own, drawn from its name. With many clusters, few segments share one.
     /// </summary>
     ByRecording,
+
+    /// <summary>
+    /// By alpha's share of the segment's alpha and theta power, in equal steps. Clusters then mean the same in all recordings.
+    /// </summary>
+    ByRhythm,
 }
 
 /// <summary>
@@ -32,6 +37,18 @@ public sealed record BendrPretraining : PretrainingMethod
 
     /// <summary>The other steps that each hidden one is told from.</summary>
     public int Distractors { get; init; } = 20;
+
+    /// <summary>
+    /// The share of the distractors that is drawn from the whole batch. The others come from the step's own window.
+    /// </summary>
+    public double BatchDistractorShare { get; init; }
+
+    /// <summary>
+    /// The steps on each side of a span that are hidden but not scored. Neighbouring latents see some of the same samples, and
+    /// would
+    /// give a hidden one away.
+    /// </summary>
+    public int GuardSteps { get; init; }
 
     /// <summary>Of InfoNCE.</summary>
     public double Temperature { get; init; } = 0.1;
@@ -65,6 +82,8 @@ public sealed record BendrPretraining : PretrainingMethod
         Check.Share(MaskRate);
         Check.Positive(MaskSpan);
         Check.Positive(Distractors);
+        Check.That(BatchDistractorShare is >= 0 and <= 1, "from 0 to 1", BatchDistractorShare);
+        Check.NotNegative(GuardSteps);
         Check.Positive(Temperature);
         Check.NotNegative(InfoNceWeight);
         Check.NotNegative(LatentPenalty);
@@ -92,16 +111,14 @@ public sealed record BendrPretraining : PretrainingMethod
     }
 
     /// <summary>The cluster of the stable segment that fills more than half of a window, or −1.</summary>
-    internal int ClusterOf(Window window)
+    internal int ClusterOf(Window window, AlphaShares shares)
     {
-        var span = new SampleRange(window.StartSample, window.StartSample + window.SampleCount);
-        if (
-            SegmentsOf(window.Recording).FirstOrDefault(segment => 2 * segment.Range.Within(span).Length > span.Length)
-            is not { } stable
-        )
-        {
+        var stable =
+            SegmentsOf(window.Recording).FirstOrDefault(each => 2 * each.Range.Within(window.Range).Length > window.SampleCount);
+        if (stable is null)
             return -1;
-        }
+        if (ClusterAssignment == ClusterAssignment.ByRhythm)
+            return Math.Min(Clusters - 1, (int)(shares.Of(window.Recording, stable) * Clusters));
 
         long first =
             ClusterAssignment == ClusterAssignment.ByNumber

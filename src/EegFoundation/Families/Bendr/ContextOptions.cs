@@ -44,6 +44,10 @@ public abstract record ContextOptions : EncoderOptions
     /// <inheritdoc/>
     public override EegEncoder CreateEncoder() => new BendrEncoder(this);
 
+    /// <summary>Both keep the transformer, which is most of what pretraining taught.</summary>
+    internal override Regimen RegimenFor(Cue cue) =>
+        Layers == 0 ? new(Readout.TimeBins) : new(cue == Cue.Rhythm ? Readout.Pooled : Readout.ChannelMean);
+
     internal override EncoderOptions ForTask(Readout readout) => readout == Readout.TimeBins ? this with { Layers = 0 } : this;
 
     internal abstract LatentEncoder CreateLatentEncoder();

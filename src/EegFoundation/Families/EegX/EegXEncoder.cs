@@ -17,6 +17,9 @@ public sealed class EegXEncoder : EegEncoder
     [ComponentName(Name = "channel_embed")]
     private readonly LocationEmbedding? _channelEmbedding;
 
+    [ComponentName(Name = "rhythm_embed")]
+    private readonly RhythmEmbedding? _rhythms;
+
     [ComponentName(Name = "transformer")]
     private readonly TransformerStack _transformer;
     private readonly EegXOptions _options;
@@ -35,6 +38,7 @@ public sealed class EegXEncoder : EegEncoder
             options.ChannelEmbedding == ChannelEmbedding.None
                 ? null
                 : new(options.Width, learned: options.ChannelEmbedding == ChannelEmbedding.Learned);
+        _rhythms = options.Rhythms ? new(options.Recipe, options.Width) : null;
         RegisterComponents();
     }
 
@@ -65,6 +69,9 @@ public sealed class EegXEncoder : EegEncoder
 
         // [batch, channel, patch, width]
         var signal = _tokenizer.call(batch);
+        int[] middles = [.. PatchStarts(batch).Select(start => start + _options.PatchSamples / 2)];
+        if (_rhythms is not null)
+            signal = signal.Plus(_rhythms.call(batch, middles));
         var positions = Sinusoids.Of(Steps(signal.shape[2], signal.device), Width / 2).flatten(1);
         if (_channelEmbedding is not null)
             positions = positions.Plus(_channelEmbedding.call(batch.Montage).unsqueeze(1));

@@ -62,7 +62,8 @@ internal sealed class EegXObjective : Objective
             _predictor.Attend(positions.At(hidden).Plus(_maskToken.Like(tokens)), context, sound?.At(visible))
         );
         var (variance, covariance) = SpreadLoss.Compute(
-            context.to_type(ScalarType.Float32).MeanWhere(sound?.At(visible).unsqueeze(-1), [1])
+            context.to_type(ScalarType.Float32).MeanWhere(sound?.At(visible).unsqueeze(-1), [1]),
+            _method.DiscountCovarianceFloor
         );
         var terms = new Dictionary<string, Tensor>
         {
@@ -86,6 +87,8 @@ internal sealed class EegXObjective : Objective
     }
 
     public override int CountTokens(int channels, int samples) => _student.CountTokens(channels, samples);
+
+    public override int LayersAbove(string parameterName) => LayersWithin(_student, "encoder", parameterName);
 
     public override IReadOnlyDictionary<string, double> AfterStep(bool applied)
     {

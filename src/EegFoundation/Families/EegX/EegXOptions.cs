@@ -21,7 +21,10 @@ public enum ChannelEmbedding
 public sealed record EegXOptions : EncoderOptions
 {
     /// <summary>The paper's 4 layers and 8 heads, at width 128: 0.8 M parameters.</summary>
-    public static EegXOptions Default { get; } = new();
+    public static EegXOptions Default { get; } = new() { Rhythms = true };
+
+    /// <summary>As published, with neither of our additions.</summary>
+    public static EegXOptions Paper { get; } = new() { LogMagnitude = false };
 
     /// <inheritdoc/>
     public override string Family => "eeg-x";
@@ -50,8 +53,20 @@ public sealed record EegXOptions : EncoderOptions
     /// <summary>Whether the logarithm of the magnitudes is embedded. The paper embeds them as they are.</summary>
     public bool LogMagnitude { get; init; } = true;
 
+    /// <summary>
+    /// Whether each token also gets its channel's fine spectrum and coupling with the other channels. It is not in the paper.
+    /// </summary>
+    public bool Rhythms { get; init; }
+
     /// <summary>How channels are told apart.</summary>
     public ChannelEmbedding ChannelEmbedding { get; init; }
+
+    /// <summary>
+    /// Whether the model reads the signal without its artifacts, as in the paper's Table 5. It then neither segments nor streams.
+    /// </summary>
+    public bool CleanedInput { get; init; }
+
+    internal override bool ReadsCleanedSignal => CleanedInput;
 
     internal override bool SeesPhase => false;
 
@@ -59,6 +74,9 @@ public sealed record EegXOptions : EncoderOptions
 
     /// <inheritdoc/>
     public override EegEncoder CreateEncoder() => new EegXEncoder(this);
+
+    internal override Regimen RegimenFor(Cue cue) =>
+        new(cue == Cue.Response ? Readout.ChannelMean : Readout.Pooled) { SolvesHead = LogMagnitude || Rhythms };
 
     internal void Validate()
     {

@@ -42,6 +42,12 @@ public sealed record EegXPretraining : PretrainingMethod
     /// <summary>The weight of the term that keeps those features uncorrelated.</summary>
     public double CovarianceWeight { get; init; } = 1;
 
+    /// <summary>
+    /// Whether the covariance term leaves out what a batch of fewer windows than features cannot avoid. Otherwise that part works
+    /// against the variance term.
+    /// </summary>
+    public bool DiscountCovarianceFloor { get; init; }
+
     /// <summary>What is rebuilt. The settings below it belong to the decoder.</summary>
     public ReconstructionTarget Reconstruction { get; init; }
 
@@ -64,6 +70,11 @@ public sealed record EegXPretraining : PretrainingMethod
     public override IReadOnlyList<TrainingStage> CreateStages(EegEncoder encoder)
     {
         Check.That(encoder is EegXEncoder, "an EEG-X encoder", encoder.Options.Family, nameof(encoder));
+        Check.That(
+            !encoder.Options.ReadsCleanedSignal || Reconstruction != ReconstructionTarget.Cleaned,
+            "raw or none for a model whose input is cleaned already",
+            Reconstruction
+        );
         Check.That(MaskRatio is > 0 and < 1, "between 0 and 1", MaskRatio);
         Check.Positive(VisibleRuns);
         Check.Share(TeacherMomentum);

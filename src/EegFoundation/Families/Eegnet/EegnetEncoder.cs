@@ -20,6 +20,9 @@ internal sealed class EegnetEncoder : ChannelTableEncoder
 
     [ComponentName(Name = "norms")]
     private readonly ModuleList<RunningNorm> _norms;
+
+    [ComponentName(Name = "rhythms")]
+    private readonly RhythmsBeside? _rhythms;
     private readonly EegnetOptions _options;
 
     public EegnetEncoder(EegnetOptions options)
@@ -30,22 +33,29 @@ internal sealed class EegnetEncoder : ChannelTableEncoder
             Initial.Normal(1 / Math.Sqrt(3 * inputs * taps), outputs, inputs, taps);
         (_options, _temporal) = (options, Kernel(options.TemporalFilters, 1, options.TemporalKernel));
         (_depthwise, _pointwise) = (Kernel(sources, 1, options.SeparableKernel), Kernel(options.Width, sources, 1));
+
+        // With the original's momentum of 0.01, the running statistics lag behind for a whole short run.
         _norms = new([
             .. new[] { options.TemporalFilters, sources, options.Width }.Select(features => new RunningNorm(
                 features,
-                momentum: 0.01,
+                momentum: 0.1,
                 epsilon: 1e-3
             )),
         ]);
+        _rhythms = options.Rhythms ? new(options.Recipe, options.FirstPooling * options.SecondPooling) : null;
         RegisterComponents();
     }
 
-    public override int Width => _options.Width;
+    public override int Width => _options.Width + (_options.Rhythms ? RhythmsBeside.Width : 0);
 
     /// <summary>A convolution with an even kernel gives one step more than it gets.</summary>
     public override int CountTokens(int channels, int samples) =>
         ((samples + 1 - _options.TemporalKernel % 2) / _options.FirstPooling + 1 - _options.SeparableKernel % 2)
         / _options.SecondPooling;
+
+    /// <summary>The separable convolution is the second of two blocks.</summary>
+    public override int LayersAbove(string parameterName) =>
+        parameterName.Split('.') is ["depthwise" or "pointwise"] or ["norms", "2", _] ? 0 : 1;
 
     internal override int CountWork(int channels, int samples) => CountChannels(channels) * samples / 128;
 
@@ -68,14 +78,13 @@ internal sealed class EegnetEncoder : ChannelTableEncoder
             )
             .unflatten(0, -1, batch.Montage.Count)
             .transpose(1, 2);
-        var sources = Finish(1, SpatialFilters(batch).matmul(filtered).flatten(1, 2), _options.FirstPooling);
+        var sources = Finish(1, SpatialFilters(batch).MatrixTimes(filtered).flatten(1, 2), _options.FirstPooling);
         var separated = sources
             .Convolve(_depthwise, bias: null, padding: _options.SeparableKernel / 2)
             .Convolve(_pointwise, bias: null);
-        return EncoderOutput.PerStep(
-            Finish(2, separated, _options.SecondPooling).transpose(1, 2).to_type(batch.ComputeType),
-            stride
-        );
+        var tokens = Finish(2, separated, _options.SecondPooling).transpose(1, 2);
+        var output = EncoderOutput.PerStep(tokens.to_type(batch.ComputeType), stride);
+        return _rhythms?.call(output, batch) ?? output;
     }
 
     /// <summary>[batch, temporal filter, spatial filter, channel], each no longer than the largest norm over the sound channels.</summary>

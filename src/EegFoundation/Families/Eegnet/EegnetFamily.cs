@@ -4,5 +4,6 @@ namespace EegFoundation.Families;
 
 internal static class EegnetFamily
 {
-    public static ModelFamily Definition { get; } = new(new ModelPreset("eegnet", EegnetOptions.Default));
+    public static ModelFamily Definition { get; } =
+        new(new("eegnet", EegnetOptions.WithRhythms), new("eegnet-paper", EegnetOptions.Default));
 }

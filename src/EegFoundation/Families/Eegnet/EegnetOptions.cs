@@ -10,8 +10,11 @@ namespace EegFoundation.Encoders.Eegnet;
 /// </summary>
 public sealed record EegnetOptions() : ChannelTableOptions(LabramOptions.TenTen)
 {
-    /// <summary>EEGNet-8,2.</summary>
+    /// <summary>EEGNet-8,2 as published.</summary>
     public static EegnetOptions Default { get; } = new();
+
+    /// <summary>That with <see cref="Rhythms"/>, which learns states and diagnoses from a few dozen people.</summary>
+    public static EegnetOptions WithRhythms { get; } = new() { Rhythms = true };
 
     /// <inheritdoc/>
     public override string Family => "eegnet";
@@ -46,6 +49,11 @@ public sealed record EegnetOptions() : ChannelTableOptions(LabramOptions.TenTen)
     /// <summary>After each pooling.</summary>
     public double Dropout { get; init; } = 0.25;
 
+    /// <summary>
+    /// Whether each token has 128 more features, of the channels' fine spectra and coupling. They are not in the paper.
+    /// </summary>
+    public bool Rhythms { get; init; }
+
     internal override Readout DefaultReadout => Readout.ChannelMean;
 
     /// <inheritdoc/>
@@ -62,4 +70,11 @@ public sealed record EegnetOptions() : ChannelTableOptions(LabramOptions.TenTen)
         Check.Share(Dropout);
         return new EegnetEncoder(this);
     }
+
+    internal override EncoderOptions WithoutRhythms(bool frozen) => this with { Rhythms = false };
+
+    internal override Regimen RegimenFor(Cue cue) =>
+        cue == Cue.Rhythm
+            ? new(Readout.Pooled) { LearningRate = 1.5e-2, SolvesHead = Rhythms }
+            : new(Readout.ChannelMean) { LearningRate = 5e-3 };
 }

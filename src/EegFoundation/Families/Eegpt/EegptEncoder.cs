@@ -16,6 +16,9 @@ internal sealed class EegptEncoder : ChannelTableEncoder
 
     [ComponentName(Name = "transformer")]
     private readonly TransformerStack _transformer;
+
+    [ComponentName(Name = "rhythms")]
+    private readonly RhythmsBeside? _rhythms;
     private readonly EegptOptions _options;
 
     public EegptEncoder(EegptOptions options)
@@ -26,10 +29,11 @@ internal sealed class EegptEncoder : ChannelTableEncoder
             Initial.Normal(0.1, 1, options.SummaryTokens, options.Width),
             new(options.Blocks, options.Layers)
         );
+        _rhythms = options.Rhythms ? new(options.Recipe, options.PatchSamples) : null;
         RegisterComponents();
     }
 
-    public override int Width => _options.Width;
+    public override int Width => _options.Width + (_options.Rhythms ? RhythmsBeside.Width : 0);
 
     public override int CountTokens(int channels, int samples) => CountPatches(samples) * _options.SummaryTokens;
 
@@ -60,13 +64,16 @@ internal sealed class EegptEncoder : ChannelTableEncoder
             : cat([mask.flatten(0, 1), ones([sequences, _options.SummaryTokens], ScalarType.Bool, tokens.device)], dim: 1);
         return _transformer
             .Normalise(_transformer.Blocks(sequence, context: null, keys).narrow(1, channels, _options.SummaryTokens))
-            .reshape(tokens.shape[0], -1, Width);
+            .reshape(tokens.shape[0], -1, _options.Width);
     }
 
     internal override int CountWork(int channels, int samples) =>
         CountPatches(samples) * (CountChannels(channels) + _options.SummaryTokens);
 
-    public override EncoderOutput Encode(EegBatch batch)
+    public override EncoderOutput Encode(EegBatch batch) => _rhythms?.call(Summaries(batch), batch) ?? Summaries(batch);
+
+    /// <summary>The network's own part of the output.</summary>
+    public EncoderOutput Summaries(EegBatch batch)
     {
         var tokens = Embed(batch);
         return EncoderOutput.PerStep(

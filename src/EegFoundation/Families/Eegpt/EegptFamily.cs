@@ -7,7 +7,7 @@ internal static class EegptFamily
 {
     private static readonly PretrainingOptions Small = new()
     {
-        Method = new EegptPretraining(),
+        Method = new EegptPretraining { KeepTeacher = true },
         MaxTokens = 8192,
         WindowSeconds = 1,
         LearningRate = 3e-3,

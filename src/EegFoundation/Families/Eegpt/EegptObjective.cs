@@ -28,15 +28,12 @@ internal sealed class EegptObjective : Objective
     private readonly EegptPretraining _method;
     private double _progress;
 
-    public EegptObjective(EegptEncoder student, EegptPretraining method)
+    public EegptObjective(EegptEncoder encoder, EegptPretraining method)
         : base("eegpt")
     {
-        (_student, _teacher, _method, _options) = (
-            student,
-            MovingAverage.TeacherOf(student),
-            method,
-            (EegptOptions)student.Options
-        );
+        var copy = MovingAverage.CopyOf(encoder);
+        (_student, _teacher) = method.KeepTeacher ? (copy, encoder) : (encoder, copy);
+        (_method, _options) = (method, (EegptOptions)encoder.Options);
         _predictor = new(_options, method.PredictorLayers, _options.SummaryTokens, _options.Width);
         (_reconstructor, _queryChannels) = (
             new(_options, method.ReconstructorLayers, maskTokens: 1, _options.PatchSamples),
@@ -45,6 +42,9 @@ internal sealed class EegptObjective : Objective
         RegisterComponents();
     }
 
+    public override IEnumerable<(string Name, Parameter Parameter)> TrainedParameters =>
+        base.TrainedParameters.Where(p => !p.Name.StartsWith("teacher.", StringComparison.Ordinal));
+
     public override IReadOnlyDictionary<string, Tensor> Losses(TrainingBatch batch)
     {
         using var scope = NewDisposeScope();
@@ -52,7 +52,7 @@ internal sealed class EegptObjective : Objective
         var eeg = _student.Adapt(batch.Eeg);
         Tensor targets;
         using (no_grad())
-            targets = Targets(_teacher.Encode(eeg).Tokens);
+            targets = Targets(_teacher.Summaries(eeg).Tokens);
 
         // [batch, patch, channel, width]
         var cells = _student.Embed(eeg);
@@ -88,6 +88,8 @@ internal sealed class EegptObjective : Objective
     }
 
     public override int CountTokens(int channels, int samples) => _student.CountWork(channels, samples);
+
+    public override int LayersAbove(string parameterName) => LayersWithin(_student, "encoder", parameterName);
 
     public override IReadOnlyDictionary<string, double> AfterStep(bool applied)
     {

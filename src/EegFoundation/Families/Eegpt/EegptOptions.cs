@@ -4,7 +4,7 @@ using EegFoundation.Signals.Preprocessing;
 
 namespace EegFoundation.Encoders.Eegpt;
 
-/// <summary>The architecture of EEGPT (Wang et al., 2024). The defaults are those of <see cref="Small"/>.</summary>
+/// <summary>The architecture of EEGPT (Wang et al., 2024). The default sizes are those of <see cref="Small"/>.</summary>
 public sealed record EegptOptions() : ChannelTableOptions(ReleasedChannels)
 {
     private const string ReleasedChannels =
@@ -12,7 +12,7 @@ public sealed record EegptOptions() : ChannelTableOptions(ReleasedChannels)
         + "TP7 CP5 CP3 CP1 CPZ CP2 CP4 CP6 TP8 P7 P5 P3 P1 PZ P2 P4 P6 P8 PO7 PO5 PO3 POZ PO4 PO6 PO8 O1 OZ O2";
 
     /// <summary>Width 64 with 2 layers: it trains on a CPU.</summary>
-    public static EegptOptions Small { get; } = new();
+    public static EegptOptions Small { get; } = new() { Rhythms = true };
 
     /// <summary>The released size: width 512 with 8 layers, 25 M parameters.</summary>
     public static EegptOptions Paper { get; } =
@@ -54,6 +54,11 @@ public sealed record EegptOptions() : ChannelTableOptions(ReleasedChannels)
     /// <summary>Multiplies the input. Millivolts are too small to learn from in a short run; the release has 1.</summary>
     public double InputGain { get; init; } = 10;
 
+    /// <summary>
+    /// Whether each token has 128 more features, of the channels' fine spectra and coupling. They are not in the paper.
+    /// </summary>
+    public bool Rhythms { get; init; }
+
     internal override Readout DefaultReadout => Readout.ChannelMean;
 
     /// <summary>With the usual small weights, attention starts as the mean over channels, which an average reference makes zero.</summary>
@@ -69,4 +74,9 @@ public sealed record EegptOptions() : ChannelTableOptions(ReleasedChannels)
         Check.Positive(InputGain);
         return new EegptEncoder(this);
     }
+
+    internal override EncoderOptions WithoutRhythms(bool frozen) => this with { Rhythms = false };
+
+    internal override Regimen RegimenFor(Cue cue) =>
+        cue == Cue.Rhythm ? new(Readout.Pooled) { SolvesHead = Rhythms } : new(Readout.ChannelMean);
 }

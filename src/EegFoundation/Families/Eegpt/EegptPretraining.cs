@@ -20,6 +20,7 @@ public sealed record EegptPretraining : PretrainingMethod
             TimeMaskRatio = 0.5,
             RebuiltShare = 0.2,
             StandardiseOverBatch = false,
+            KeepTeacher = true,
         };
 
     /// <summary>The share of the patches in time that is hidden.</summary>
@@ -45,6 +46,9 @@ public sealed record EegptPretraining : PretrainingMethod
     /// run, student and teacher otherwise agree by ignoring the signal.
     /// </summary>
     public bool StandardiseOverBatch { get; init; } = true;
+
+    /// <summary>Whether the model is the teacher, as upstream, which sees whole montages. Otherwise it is the student.</summary>
+    public bool KeepTeacher { get; init; }
 
     /// <inheritdoc/>
     public override IReadOnlyList<TrainingStage> CreateStages(EegEncoder encoder)

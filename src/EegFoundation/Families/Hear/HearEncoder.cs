@@ -1,5 +1,7 @@
 using EegFoundation.Layers;
 using EegFoundation.Runtime;
+using EegFoundation.Signals.Datasets;
+using EegFoundation.Signals.Preprocessing;
 using EegFoundation.Tokenizers;
 using TorchSharp.Utils;
 
@@ -18,6 +20,9 @@ public sealed class HearEncoder : EegEncoder
     [ComponentName(Name = "band_embed")]
     private readonly BandPowerEncoder? _bandEncoder;
 
+    [ComponentName(Name = "rhythm_embed")]
+    private readonly RhythmEmbedding? _rhythms;
+
     [ComponentName(Name = "transformer")]
     private readonly HearTransformer _transformer;
     private readonly HearOptions _options;
@@ -29,6 +34,7 @@ public sealed class HearEncoder : EegEncoder
         options.Validate();
         (_options, _patchEncoder, _transformer) = (options, new(options.PatchSamples, options.Width), new(options));
         _bandEncoder = options.BandPower ? new(options.PatchSamples, options.Recipe.SamplingRateHz, options.Width) : null;
+        _rhythms = options.Rhythms ? new(options.Recipe, options.Width) : null;
         RegisterComponents();
     }
 
@@ -72,6 +78,31 @@ public sealed class HearEncoder : EegEncoder
         return output.MoveToOuterDisposeScope();
     }
 
-    private Tensor PatchTokens(EegBatch batch) =>
-        _bandEncoder is null ? _patchEncoder.call(batch) : _patchEncoder.call(batch).Plus(_bandEncoder.call(batch));
+    /// <summary>The mean of <see cref="AttentionPerChannel"/> over windows of one montage.</summary>
+    internal double[] MeanAttention(IReadOnlyList<Window> windows, Backend backend)
+    {
+        float[][] rows =
+        [
+            .. new BatchLoader(windows, new() { Shuffle = false, BatchSize = 8 })
+                .Read()
+                .SelectMany(batch =>
+                {
+                    using var scope = NewDisposeScope();
+                    return AttentionPerChannel(EegBatch.From(batch, backend)).ToRows();
+                }),
+        ];
+        return [.. rows[0].Select((_, channel) => (double)rows.Average(row => row[channel]))];
+    }
+
+    private Tensor PatchTokens(EegBatch batch)
+    {
+        var tokens = _patchEncoder.call(batch);
+        if (_bandEncoder is not null)
+            tokens = tokens.Plus(_bandEncoder.call(batch));
+        int[] middles =
+        [
+            .. Enumerable.Range(0, (int)tokens.shape[2]).Select(patch => (2 * patch + 1) * _options.PatchSamples / 2),
+        ];
+        return _rhythms is null ? tokens : tokens.Plus(_rhythms.call(batch, middles));
+    }
 }

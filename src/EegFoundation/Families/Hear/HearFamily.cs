@@ -10,6 +10,8 @@ internal static class HearFamily
     public static ModelFamily Definition { get; } =
         new(
             new("hear-tiny", HearOptions.Tiny) { Pretraining = Pretraining },
-            new("hear-base", HearOptions.Base) { Pretraining = Pretraining }
+            new("hear-base", HearOptions.Base) { Pretraining = Pretraining },
+            new("hear-tiny-paper", HearOptions.TinyPaper) { Pretraining = Pretraining },
+            new("hear-base-paper", HearOptions.BasePaper) { Pretraining = Pretraining }
         );
 }

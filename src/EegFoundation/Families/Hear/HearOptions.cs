@@ -4,14 +4,28 @@ using EegFoundation.Signals.Preprocessing;
 
 namespace EegFoundation.Encoders.Hear;
 
-/// <summary>The architecture of a <see cref="HearEncoder"/>. The defaults are those of <see cref="Tiny"/>.</summary>
+/// <summary>
+/// The architecture of a <see cref="HearEncoder"/>. The defaults are those of <see cref="Tiny"/>, without <see cref="Rhythms"/>.
+/// </summary>
 public sealed record HearOptions : EncoderOptions
 {
     /// <summary>6 layers and 4 heads: 3.1 M parameters.</summary>
-    public static HearOptions Tiny { get; } = new();
+    public static HearOptions Tiny { get; } = new() { Rhythms = true };
 
     /// <summary>12 layers and 8 heads: 6.0 M parameters.</summary>
-    public static HearOptions Base { get; } = new() { Layers = 12, Heads = 8 };
+    public static HearOptions Base { get; } = Tiny with { Layers = 12, Heads = 8 };
+
+    /// <summary>HEAR-tiny as published, with none of our additions.</summary>
+    public static HearOptions TinyPaper { get; } =
+        new()
+        {
+            BandPower = false,
+            PositionGating = false,
+            Bipolar = BipolarRule.FirstLead,
+        };
+
+    /// <summary>HEAR-base as published.</summary>
+    public static HearOptions BasePaper { get; } = TinyPaper with { Layers = 12, Heads = 8 };
 
     /// <inheritdoc/>
     public override string Family => "hear";
@@ -43,6 +57,11 @@ public sealed record HearOptions : EncoderOptions
     /// <summary>Whether each patch's band powers are added to its token. The paper has the temporal encoder alone.</summary>
     public bool BandPower { get; init; } = true;
 
+    /// <summary>
+    /// Whether each token also gets its channel's fine spectrum and coupling with the other channels. It is not in the paper.
+    /// </summary>
+    public bool Rhythms { get; init; }
+
     /// <summary>Whether the embeddings of place and time also scale a token's features. The paper only adds them.</summary>
     public bool PositionGating { get; init; } = true;
 
@@ -63,6 +82,11 @@ public sealed record HearOptions : EncoderOptions
 
     /// <inheritdoc/>
     public override EegEncoder CreateEncoder() => new HearEncoder(this);
+
+    /// <summary>They are part of what the blocks get, so only blocks that are trained can do without them.</summary>
+    internal override EncoderOptions WithoutRhythms(bool frozen) => frozen ? this : this with { Rhythms = false };
+
+    internal override Regimen RegimenFor(Cue cue) => new(Readout.Pooled) { SolvesHead = cue == Cue.Rhythm && Rhythms };
 
     internal void Validate()
     {

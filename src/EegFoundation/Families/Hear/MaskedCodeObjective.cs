@@ -65,5 +65,7 @@ internal sealed class MaskedCodeObjective : Objective
 
     public override int CountTokens(int channels, int samples) => _encoder.CountTokens(channels, samples);
 
+    public override int LayersAbove(string parameterName) => LayersWithin(_encoder, "encoder", parameterName);
+
     public override IReadOnlyDictionary<string, double> AfterStep(bool applied) => _tokenizer.EndStep(GatherRows, updateCodebook: false);
 }

@@ -31,6 +31,8 @@ internal sealed class NeuralTokenizer : nn.Module<TrainingBatch, (Quantized Quan
         RegisterComponents();
     }
 
+    public HearEncoder Encoder => _encoder;
+
     public int CountTokens(int channels, int samples) => _encoder.CountTokens(channels, samples);
 
     /// <summary>Intermediate tensors stay in the caller's scope.</summary>

@@ -67,5 +67,7 @@ internal sealed class TokenizerObjective : Objective
 
     public override int CountTokens(int channels, int samples) => _tokenizer.CountTokens(channels, samples);
 
+    public override int LayersAbove(string parameterName) => LayersWithin(_tokenizer.Encoder, "tokenizer.encoder", parameterName);
+
     public override IReadOnlyDictionary<string, double> AfterStep(bool applied) => _tokenizer.EndStep(GatherRows, updateCodebook: applied);
 }

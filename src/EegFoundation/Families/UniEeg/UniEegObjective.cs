@@ -51,7 +51,7 @@ internal sealed class UniEegObjective : Objective
 
     public override int CountTokens(int channels, int samples) => _encoder.CountTokens(channels, samples);
 
-    public override int LayersAbove(string parameterName) => _encoder.LayersAbove(parameterName["encoder.".Length..]);
+    public override int LayersAbove(string parameterName) => LayersWithin(_encoder, "encoder", parameterName);
 
     private float[] Crop(int seed, long samples)
     {

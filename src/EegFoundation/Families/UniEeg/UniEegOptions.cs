@@ -96,6 +96,9 @@ public sealed record UniEegOptions : EncoderOptions
     /// <inheritdoc/>
     public override EegEncoder CreateEncoder() => new UniEegEncoder(this);
 
+    internal override Regimen RegimenFor(Cue cue) =>
+        new(cue == Cue.Rhythm ? Readout.Topography : Readout.ChannelMean) { SolvesHead = !SeesPhase };
+
     internal override EncoderOptions ForTask(Readout readout) => this with { DecoderLayers = 0 };
 
     internal void Validate()
