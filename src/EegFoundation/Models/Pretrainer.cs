@@ -6,9 +6,12 @@ using EegFoundation.Training;
 
 namespace EegFoundation;
 
-/// <summary>Trains a new encoder on recordings without labels.</summary>
+/// <summary>Trains an encoder on recordings without labels.</summary>
 public static class Pretrainer
 {
+    // The objective's own modules begin anew, and at the full rate their first gradients would undo what the encoder knows.
+    private const double AdaptationRateShare = 0.2;
+
     /// <summary>Pretrains on a background thread.</summary>
     /// <param name="model">The architecture.</param>
     /// <param name="corpus">The recordings, on any montages. The model takes their recipe.</param>
@@ -24,12 +27,39 @@ public static class Pretrainer
         CancellationToken cancellation = default
     ) =>
         ModelTraining.InBackground(
-            () => Run(model, corpus, options ?? ModelCatalog.DefaultPretrainingOf(model), progress, cancellation),
+            () => Run(model, start: null, corpus, options ?? ModelCatalog.DefaultPretrainingOf(model), progress, cancellation),
             cancellation
         );
 
+    /// <summary>Pretrains a copy of a trained encoder further, on a background thread. The copy has no task.</summary>
+    /// <param name="start">It is left as it is.</param>
+    /// <param name="corpus">The recordings, on any montages, in the model's recipe.</param>
+    /// <param name="options">How to train, and where to save. Null is <see cref="OptionsToAdapt"/>.</param>
+    /// <param name="progress">Told after each step.</param>
+    /// <param name="cancellation">Stops after the step in progress, saving the state if there is an output folder.</param>
+    /// <exception cref="EegDataException">The corpus does not suit the model, or the output folder is taken.</exception>
+    public static Task<EegModel> AdaptAsync(
+        EegModel start,
+        Corpus corpus,
+        PretrainingOptions? options = null,
+        IProgress<TrainingProgress>? progress = null,
+        CancellationToken cancellation = default
+    ) =>
+        ModelTraining.InBackground(
+            () => Run(start.Encoder.Options, start, corpus, options ?? OptionsToAdapt(start), progress, cancellation),
+            cancellation
+        );
+
+    /// <summary>The pretraining of the model's family, at a fifth of its rate.</summary>
+    public static PretrainingOptions OptionsToAdapt(EegModel start)
+    {
+        var usual = ModelCatalog.DefaultPretrainingOf(start.Encoder.Options);
+        return usual with { LearningRate = usual.LearningRate * AdaptationRateShare };
+    }
+
     private static EegModel Run(
         EncoderOptions architecture,
+        EegModel? start,
         Corpus corpus,
         PretrainingOptions options,
         IProgress<TrainingProgress>? progress,
@@ -47,13 +77,26 @@ public static class Pretrainer
             );
         }
 
-        var provenance = new Provenance { PretrainingSubjects = corpus.Subjects }.WithMontagesOf(corpus.Recordings);
+        if (start is not null)
+            ModelFit.Require(start.Encoder, start.Recipe, windows);
+        var before = start?.Provenance ?? new();
+        var provenance = before.WithMontagesOf(corpus.Recordings) with
+        {
+            PretrainingSubjects = [.. before.PretrainingSubjects.Union(corpus.Subjects)],
+        };
         var model = new EegModel(
             EegModel.Create(architecture.ForLayouts(corpus.Montages), options.Seed, corpus.Recipe).Encoder,
             corpus.Recipe,
             provenance,
             options.WindowSeconds
         );
+        var settings = new Dictionary<string, object?> { ["pretraining"] = method };
+        if (start is not null)
+        {
+            Weights.CopyShared(start.Encoder, model.Encoder);
+            settings["start"] = SafeTensors.Checksum(start.NamedTensors());
+        }
+
         return ModelTraining.Train(
             model,
             () => method.CreateStages(model.Encoder),
@@ -62,7 +105,7 @@ public static class Pretrainer
             {
                 JitterSeconds = options.JitterSeconds ?? options.WindowSeconds / 2,
             },
-            new() { ["pretraining"] = method },
+            settings,
             progress,
             cancellation
         );
