@@ -10,16 +10,22 @@ internal static class LogisticRegression
 {
     private const int MostIterations = 5000;
 
-    /// <summary>[class][feature] and each class's bias, for the features as they were given.</summary>
+    /// <summary>
+    /// [class][feature] and each class's bias, for the features as they were given. With <paramref name="oneScale"/> all
+    /// features are divided by the same number, so they keep their relative sizes.
+    /// </summary>
     public static (double[][] Weights, double[] Biases) Fit(
         IReadOnlyList<float[]> features,
         IReadOnlyList<int> labels,
         IReadOnlyList<double> classWeights,
-        double c
+        double c,
+        bool oneScale = false
     )
     {
         int width = features[0].Length;
         var (means, scales) = Standardisation(features);
+        if (oneScale && scales.Average(scale => scale > 0 ? 1 / (scale * scale) : 0) is > 0 and var meanVariance)
+            Array.Fill(scales, 1 / Math.Sqrt(meanVariance));
 
         // A last feature of 1 carries the bias.
         double[][] rows =

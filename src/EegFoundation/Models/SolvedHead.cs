@@ -45,7 +45,8 @@ internal static class SolvedHead
             vectors,
             [.. examples.Select(example => (int)example.Target)],
             classWeights,
-            c(vectors[0].Length)
+            c(vectors[0].Length),
+            oneScale: reader is null && model.Encoder.WeighsItsValues
         );
         ((ClassificationHead)(reader?.Output ?? model.Head!)).Take(weights, biases);
     }

@@ -75,7 +75,7 @@ public class FoundationSmallTests : TorchTest
             return probe.Evaluate(Examples(10, "FCz C1 C6 CPz POz PO7 Oz", strength)).Values["balanced_accuracy"];
         }
 
-        Score(strength: 1).Should().BeGreaterThan(0.72);
+        Score(strength: 1).Should().BeGreaterThan(0.85);
         Score(strength: 0).Should().BeLessThan(0.62);
     }
 

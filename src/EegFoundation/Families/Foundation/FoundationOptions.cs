@@ -34,6 +34,8 @@ public sealed record FoundationOptions : EncoderOptions
     /// <inheritdoc/>
     public override EegEncoder CreateEncoder() => new FoundationEncoder(this);
 
+    internal override Regimen RegimenFor(Cue cue) => new(Readout.Pooled) { SolvesHead = true };
+
     internal void Validate()
     {
         BlockDesign.Validate(ChannelWidth, Layers, Heads);
