@@ -61,6 +61,7 @@ internal static class Program
         [
             new DemoCommand(),
             new FitCommand(),
+            new CalibrateCommand(),
             new InspectCommand(),
             new ChannelsCommand(),
             new PrepareCommand(),
@@ -90,8 +91,10 @@ internal static class Program
 
         // A label or a file name may begin with @, so that does not mean a response file.
         var result = root.Parse(args, new() { ResponseFileTokenReplacer = null });
-        return Guard(terminal, result.CommandResult.Command as ToolCommand, () => result.Errors.Count > 0
-                ? throw new UsageException(string.Join('\n', result.Errors.Select(error => error.Message).Distinct()))
+        string? mistake = Suggestions.ForMistake(result, args)
+            ?? (result.Errors.Count > 0 ? string.Join('\n', result.Errors.Select(error => error.Message).Distinct()) : null);
+        return Guard(terminal, result.CommandResult.Command as ToolCommand, () => mistake is not null
+                ? throw new UsageException(mistake)
                 : result.Invoke(
                     new()
                     {

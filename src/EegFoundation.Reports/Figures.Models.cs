@@ -1,5 +1,6 @@
 using EegFoundation.Benchmarking;
 using EegFoundation.Signals;
+using EegFoundation.Signals.Datasets;
 using MathNet.Numerics.LinearAlgebra;
 using ScottPlot;
 
@@ -9,9 +10,9 @@ public static partial class Figures
 {
     /// <summary>Each stage's loss with its terms, and any validation score, from a run's metrics.jsonl.</summary>
     /// <exception cref="EegDataException">The folder has no log, or a damaged one.</exception>
-    public static Figure LossCurves(string runFolder) => LossCurves(RunLog.Read(runFolder));
+    public static Figure LossCurves(string runFolder) => LossCurves(RunLog.Read(runFolder), task: null);
 
-    internal static Figure LossCurves(LoggedStep[] log)
+    internal static Figure LossCurves(LoggedStep[] log, EegTask? task)
     {
         const int MostPoints = 200;
         var panels = new List<Action<Plot>>();
@@ -45,7 +46,21 @@ public static partial class Figures
                         validated.Select(step => step.Figures["validation_score"]),
                         Style.ColourOf(2)
                     ).MarkerSize = 4;
-                    plot.Label($"{stage.Key}, validation", "step", "score");
+                    plot.Label($"{stage.Key}, validation", "step", task switch
+                    {
+                        null => "score",
+                        { Segmentation: not null } => "macro F1",
+                        { IsRegression: true } => "minus the root mean squared error",
+                        _ => "balanced accuracy",
+                    });
+                    if (validated.All(step => step.Figures["validation_score"] is >= 0 and <= 1))
+                    {
+                        plot.Axes.AutoScale();
+                        plot.Axes.SetLimitsY(0, 1);
+                    }
+
+                    if (task is { IsRegression: false, Segmentation: null })
+                        plot.Add.HorizontalLine(1.0 / task.Classes.Count, 1, Style.Grey, LinePattern.Dashed);
                 });
             }
         }
@@ -156,9 +171,9 @@ public static partial class Figures
     /// <summary>Every row of a benchmark with its folds, beside chance. Each condition has a panel.</summary>
     public static Figure Comparison(BenchmarkResult result)
     {
-        var conditions = result.Rows.GroupBy(row => row.Condition).ToArray();
+        var conditions = BenchmarkTables.BestFirst(result).GroupBy(row => row.Condition).ToArray();
         Check.Positive(conditions.Length, "The number of finished runs");
-        var (low, high) = Style.RangeOf(result.Rows.SelectMany(row => row.Folds.Values).Append(result.Chance ?? double.NaN));
+        var (low, high) = MetricRange(result, result.Rows.SelectMany(row => row.Folds.Values));
         return new(
             "Comparison of the models",
             "Dots are folds, diamonds their means, and the dashed line is chance.",
@@ -183,7 +198,7 @@ public static partial class Figures
                     if (result.Chance is { } chance)
                         plot.Add.VerticalLine(chance, 1, Style.Grey, LinePattern.Dashed);
                     plot.Axes.Left.Name(rows.Reverse().Select(row => row.Label));
-                    plot.Axes.SetLimits(low - (high - low) / 15, high + (high - low) / 15, -0.6, rows.Count() - 0.4);
+                    plot.Axes.SetLimits(low, high, -0.6, rows.Count() - 0.4);
                     plot.Label(rows.Key ?? result.Task, result.Metric.Replace('_', ' '));
                 }
             )
@@ -218,6 +233,9 @@ public static partial class Figures
                     [.. counts.Values.Select(count => (double)count)],
                     [.. counts.Values.Select(count => $"{count}")]
                 );
+                var (low, high) = MetricRange(result, result.Rows.Select(row => row.Mean));
+                plot.Axes.AutoScale();
+                plot.Axes.SetLimitsY(low, high);
                 plot.Label(result.Task, "channels", result.Metric.Replace('_', ' '));
                 plot.LegendOutside();
             }
@@ -254,5 +272,14 @@ public static partial class Figures
             ],
             [.. largest.Select(axis => variances[axis] / Math.Max(variances.Sum(), double.Epsilon))]
         );
+    }
+
+    /// <summary>A bounded metric is shown up to its best value and no further, so that small differences look small.</summary>
+    private static (double Low, double High) MetricRange(BenchmarkResult result, IEnumerable<double> scores)
+    {
+        var (low, high) = Style.RangeOf(scores.Append(result.Chance ?? double.NaN));
+        return BenchmarkTables.IsError(result.Metric) ? (0, 1.05 * high)
+            : result.Metric is "kappa" or "r_squared" ? (Math.Min(0, low) - 0.05, 1)
+            : (Math.Max(0, low - 0.05), 1);
     }
 }

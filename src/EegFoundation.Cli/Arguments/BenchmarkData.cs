@@ -27,7 +27,12 @@ internal sealed class BenchmarkData
         _cut = (shards, recipe) =>
         {
             var raw = byKind[false].Any() ? data.Load(parsed, [.. byKind[false]], recipe, terminal, cancellation) : null;
-            var examples = task.Examples(new([.. shards?.Recordings ?? [], .. raw?.Recordings ?? []]));
+            var examples = TaskFlags.Examples(
+                parsed,
+                task,
+                new([.. shards?.Recordings ?? [], .. raw?.Recordings ?? []]),
+                terminal
+            );
             terminal.Warn(examples.Warnings.Where(warned.Add));
             return examples;
         };

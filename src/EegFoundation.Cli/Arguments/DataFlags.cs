@@ -38,8 +38,8 @@ internal sealed class DataFlags(bool required = true)
         Recipe recipe,
         Terminal terminal,
         CancellationToken cancellation,
-        ProcessGroup? ranks = null
-    ) => Load(parsed, PathsOf(parsed), recipe, terminal, cancellation, ranks);
+        ProcessGroup? ranks = null, ReadingMemory? memory = null
+    ) => Load(parsed, PathsOf(parsed), recipe, terminal, cancellation, ranks, memory);
 
     public Corpus Load(
         ParseResult parsed,
@@ -47,10 +47,10 @@ internal sealed class DataFlags(bool required = true)
         Recipe recipe,
         Terminal terminal,
         CancellationToken cancellation,
-        ProcessGroup? ranks = null
+        ProcessGroup? ranks = null, ReadingMemory? memory = null
     )
     {
-        var options = _source.Apply(parsed, new() { Ranks = ranks ?? ProcessGroup.Alone }, terminal);
+        var options = _source.Apply(parsed, new() { Ranks = ranks ?? ProcessGroup.Alone, Memory = memory }, terminal);
         var display = new PrepareDisplay(terminal);
         var corpus = Corpus.Load(paths, recipe, options, new WithoutErrors(display), cancellation);
         if (corpus.Preparation is { } result)

@@ -6,16 +6,29 @@ namespace EegFoundation.Cli.Arguments;
 /// <summary>How a decoder is fitted, for <c>fit</c> and <c>benchmark</c>.</summary>
 internal sealed class DecoderFlags
 {
-    public Option<bool> Align { get; } = new("--align") { Description = "Centre each person on their own unlabelled signal." };
+    private const double DefaultMinutes = 5;
+
+    private readonly Option<bool> _align = new("--align") { Description = "Centre each person on their own unlabelled signal." };
+    private readonly Option<bool> _thorough = new("--thorough") { Description = "Also blend fine-tuned networks." };
+    private readonly Option<double?> _minutes = Flags.Positive(
+        "--minutes",
+        $"The time that --thorough may train for. Default: {DefaultMinutes}.",
+        "N"
+    );
 
     public Option<bool> NoPretrained { get; } =
-        new("--no-pretrained")
+        new("--no-pretrained") { Description = "Leave the pretrained encoder out of the decoder, which is quicker." };
+
+    public IEnumerable<Option> Options => [_align, _thorough, _minutes, NoPretrained];
+
+    public DecoderOptions Read(ParseResult parsed)
+    {
+        parsed.Needs(_minutes, _thorough);
+        return new()
         {
-            Description = "Leave the pretrained encoder out of the decoder, which is quicker and needs no libtorch.",
+            Align = parsed.GetValue(_align),
+            UsePretrained = !parsed.GetValue(NoPretrained),
+            Thorough = parsed.GetValue(_thorough) ? TimeSpan.FromMinutes(parsed.GetValue(_minutes) ?? DefaultMinutes) : null,
         };
-
-    public IEnumerable<Option> Options => [Align, NoPretrained];
-
-    public DecoderOptions Read(ParseResult parsed) =>
-        new() { Align = parsed.GetValue(Align), UsePretrained = !parsed.GetValue(NoPretrained) };
+    }
 }

@@ -57,6 +57,9 @@ internal static class Flags
     public static Option<string[]> Names(string name, string description) =>
         Parsed(name, description, "A,B,...", "a list of channels", text => List(text) is [_, ..] list ? list : null);
 
+    public static Option<string[]> HoldOut(string description) =>
+        Parsed("--hold-out", description, "SUBJECT,...", "a list of subjects", text => List(text) is [_, ..] list ? list : null);
+
     public static Option<LengthUnit?> PositionUnit() =>
         Parsed<LengthUnit?>(
             "--position-unit",
@@ -74,8 +77,8 @@ internal static class Flags
                 }
         );
 
-    public static Option<string> LabelColumn() =>
-        new("--label-column") { Description = "The column of --labels to predict. Default: label.", HelpName = "NAME" };
+    public static Option<string> LabelColumn(string usual = "label") =>
+        new("--label-column") { Description = $"The column of --labels to predict. Default: {usual}.", HelpName = "NAME" };
 
     public static Option<T?> Choice<T>(string name, string description)
         where T : struct, Enum

@@ -11,9 +11,16 @@ internal sealed class ProtocolFlags
     private readonly Option<string> _protocol = Flags.OneOf(
         "--protocol",
         "How the data are divided. Default: task-folds for --task, else split.",
-        ["split", "task-folds", "subject-folds", "subject-to-subject", "leave-dataset-out"]
+        ["split", "task-folds", "subject-folds", "subject-to-subject", "leave-dataset-out", "within-session", "cross-session"]
     );
-    private readonly Option<int?> _folds = Flags.Integer("--folds", "The number of subject-folds. Default: 5.", least: 2);
+    private readonly Option<int?> _folds = Flags.Integer(
+        "--folds",
+        "The number of subject-folds, or of blocks in a session. Default: 5.",
+        least: 2
+    );
+    private readonly Option<string[]> _holdOut = Flags.HoldOut(
+        "Test on these subjects only, such as those kept out of pretraining."
+    );
     private readonly Option<bool> _across = new("--across-layouts")
     {
         Description = "Train on half of the channels and test on the others, both ways.",
@@ -35,24 +42,30 @@ internal sealed class ProtocolFlags
                 : null
     );
 
-    public IEnumerable<Option> Options => [_protocol, _folds, _across, _first, _second, _counts];
+    public IEnumerable<Option> Options => [_protocol, _folds, _holdOut, _across, _first, _second, _counts];
 
     public Protocol Read(ParseResult parsed, bool taskHasFolds)
     {
         parsed.AtMostOne(_across, _counts);
+        parsed.AtMostOne(_holdOut, _protocol);
+        parsed.AtMostOne(_holdOut, _folds);
         parsed.Needs(_first, _second);
         parsed.Needs(_second, _first);
         parsed.Needs(_first, _across);
-        string name = parsed.GetValue(_protocol)
+        string name =
+            parsed.GetValue(_protocol)
             ?? (
                 parsed.Has(_folds) ? "subject-folds"
                 : taskHasFolds ? "task-folds"
                 : "split"
             );
-        if (parsed.Has(_folds) && name != "subject-folds")
-            throw new UsageException("--folds needs --protocol subject-folds.");
+        if (parsed.Has(_folds) && name is not ("subject-folds" or "within-session"))
+            throw new UsageException("--folds needs --protocol subject-folds or within-session.");
         var protocol = name switch
         {
+            _ when parsed.Has(_holdOut) => Protocol.HoldOut(parsed.GetValue(_holdOut)!),
+            "within-session" => Protocol.WithinSession(parsed.GetValue(_folds) ?? DefaultFolds),
+            "cross-session" => Protocol.CrossSession,
             "split" => Protocol.Split,
             "task-folds" => Protocol.TaskFolds,
             "subject-folds" => Protocol.SubjectFolds(parsed.GetValue(_folds) ?? DefaultFolds),

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using EegFoundation.Cli.Output;
 using EegFoundation.Signals.Channels;
+using EegFoundation.Signals.Datasets;
 using EegFoundation.Signals.Preprocessing;
 using EegFoundation.Signals.Recordings;
 
@@ -26,11 +27,15 @@ internal sealed class RawFileFlags
         ParseResult parsed,
         Terminal terminal,
         Func<Recording, ChannelSelection, PreparedRecording> prepare,
+        ReadingMemory? memory = null,
         string? other = null
     )
     {
         string path = Flags.Paths(other ?? parsed.GetRequiredValue(File))[0];
-        var recording = prepare(Recording.Open(path, _channels.Reading(parsed)), _channels.Selection(parsed, terminal));
+        var recording = prepare(
+            (memory ?? ReadingMemory.Empty).Open(path, _channels.Reading(parsed)).Recording,
+            _channels.Selection(parsed, terminal)
+        );
         terminal.Note($"{path}: {recording.Channels}");
         terminal.Warn(recording.Warnings, path);
         return recording;

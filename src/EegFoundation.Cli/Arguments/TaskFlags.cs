@@ -1,5 +1,8 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
+using EegFoundation.Cli.Output;
 using EegFoundation.Signals.Datasets;
+using EegFoundation.Signals.Recordings;
 
 namespace EegFoundation.Cli.Arguments;
 
@@ -7,6 +10,7 @@ namespace EegFoundation.Cli.Arguments;
 internal sealed class TaskFlags
 {
     private const double DefaultWindowSeconds = 4;
+    private const string WindowName = "--window";
 
     private readonly Option<string> _task = Flags.OneOf("--task", "A data set's task.", EegTask.Names);
     private readonly Option<Dictionary<string, string>> _events = Flags.Parsed(
@@ -27,7 +31,7 @@ internal sealed class TaskFlags
         Description = "The labels in the table are numbers to predict.",
     };
     private readonly Option<double[]> _window = Flags.Parsed(
-        "--window",
+        WindowName,
         "Seconds after each event, or a length. Default: 4, or 2 for --segment.",
         "[START,]END",
         "a length, or a start and a later end, in seconds",
@@ -68,6 +72,50 @@ internal sealed class TaskFlags
         return parsed.GetValue(_regression)
             ? EegTask.FromValueTable(table, window[1], column)
             : EegTask.FromLabelTable(table, window[1], column);
+    }
+
+    /// <summary>
+    /// Cuts the task's examples. Where no window was asked for and the default one would span several events, it says so, and shortens it if
+    /// it may.
+    /// </summary>
+    public static ExampleSet Examples(ParseResult parsed, EegTask task, Corpus corpus, Terminal terminal, bool mayShorten = false)
+    {
+        if (
+            task is not { Name: EegTask.EventsName, IsEventLocked: true }
+            || parsed.GetResult(WindowName) is OptionResult { Implicit: false }
+        )
+        {
+            return task.Examples(corpus);
+        }
+
+        double[] gaps =
+        [
+            .. corpus
+                .Recordings.Select(recording =>
+                    EventNames
+                        .Find(recording.Events, task.Definition.Events!.Keys)
+                        .Select(named => named.Event.OnsetSeconds)
+                        .ToArray()
+                )
+                .SelectMany(onsets => onsets.Zip(onsets.Skip(1), (earlier, later) => later - earlier))
+                .Order(),
+        ];
+        if (gaps.Length == 0 || gaps[gaps.Length / 2] > 0.95 * DefaultWindowSeconds)
+            return task.Examples(corpus);
+
+        // A response takes most of a second, however soon the next stimulus comes.
+        double suited = Math.Max(1, Math.Floor(gaps[gaps.Length / 2] * 10) / 10);
+        terminal.Warn(
+            [
+                $"The events are about {gaps[gaps.Length / 2]:0.##} s apart, so the default window of {DefaultWindowSeconds} s would hold later ones. "
+                    + (
+                        mayShorten
+                            ? $"A window of {suited} s is used; --window sets another."
+                            : $"Give a shorter one, such as --window 0,{suited}."
+                    ),
+            ]
+        );
+        return (mayShorten ? EegTask.FromEvents(task.Definition.Events!, 0, suited) : task).Examples(corpus);
     }
 
     private EegTask Segmentation(ParseResult parsed, SegmentationOptions options)

@@ -15,6 +15,7 @@ internal sealed class TrainingFlags(Option<string> output)
         "--pieces",
         "Compute each batch in N pieces, which needs less memory. It may change with --resume."
     );
+    private readonly Option<double?> _rate = Flags.Positive("--learning-rate", "The peak rate. Default: the model's.", "RATE");
     private readonly Option<int?> _seed = Flags.Integer(
         "--seed",
         "Decides weights, split, order and masks. Default: 0.",
@@ -28,10 +29,25 @@ internal sealed class TrainingFlags(Option<string> output)
     private readonly Option<string> _config = Flags.Config("A JSON file with any other option.");
 
     public IEnumerable<Option> Options =>
-        [output, _steps, _epochs, _batch, _tokens, _pieces, _seed, _precision, _device, _every, _resume, _overwrite, _config];
+        [
+            output,
+            _steps,
+            _epochs,
+            _batch,
+            _tokens,
+            _pieces,
+            _rate,
+            _seed,
+            _precision,
+            _device,
+            _every,
+            _resume,
+            _overwrite,
+            _config,
+        ];
 
     /// <summary>The flags that mean nothing to a fit that takes no steps.</summary>
-    public IEnumerable<Option> OfSteps => [_steps, _epochs, _batch, _tokens, _pieces, _every];
+    public IEnumerable<Option> OfSteps => [_steps, _epochs, _batch, _tokens, _pieces, _rate, _every];
 
     public SettingsFile? Settings(ParseResult parsed, params string[] sections) => parsed.Settings(_config, sections);
 
@@ -46,6 +62,8 @@ internal sealed class TrainingFlags(Option<string> output)
         if (parsed.Has(_batch))
             options = options with { MaxTokens = int.MaxValue };
         options = settings?.Apply("training", options) ?? options;
+        if (parsed.GetValue(_rate) is { } rate)
+            options = options with { LearningRate = rate };
         return (T)(
             options with
             {

@@ -42,7 +42,7 @@ internal sealed class WindowFlags
         DecoderDisplay.WarnOfChannelUse(terminal, decoder, [recording]);
         if (AtEvents(parsed) || (!parsed.Has(_stride) && decoder.HasEvents(recording)))
         {
-            var examples = decoder.ExamplesAtEvents(recording);
+            var examples = task.ExamplesIn(recording);
             terminal.Warn(examples.Warnings);
             return [.. examples.Select(example => example.Window)];
         }
@@ -56,7 +56,7 @@ internal sealed class WindowFlags
     {
         parsed.AtMostOne(_atEvents, _stride);
         parsed.AtMostOne(_atEvents, _length);
-        var recording = Raw.Prepare(parsed, terminal, model.Prepare);
+        var recording = Raw.Prepare(parsed, terminal, model.Prepare, model.Memory);
         ModelDisplay.WarnOfChannelUse(terminal, model, [recording]);
 
         if (!AtEvents(parsed))
@@ -65,7 +65,7 @@ internal sealed class WindowFlags
         var task = model.Task is { IsEventLocked: true } locked
             ? locked
             : throw new UsageException("--at-events needs a model that was fine-tuned on events.");
-        var examples = task.Examples(new([recording]));
+        var examples = task.ExamplesIn(recording);
         terminal.Warn(examples.Warnings);
         return [.. examples.Select(example => example.Window)];
     }

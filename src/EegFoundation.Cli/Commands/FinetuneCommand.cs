@@ -1,6 +1,7 @@
 using System.CommandLine;
 using EegFoundation.Cli.Arguments;
 using EegFoundation.Cli.Output;
+using EegFoundation.Signals;
 using EegFoundation.Signals.Datasets;
 using EegFoundation.Signals.Preprocessing;
 
@@ -10,6 +11,7 @@ internal sealed class FinetuneCommand : ToolCommand
 {
     private const string Subject = "subject";
     private const string Recording = "recording";
+    private const string Time = "time";
 
     // A fifth of fewer subjects ranks epochs by chance, and is missed in training.
     private const int FewestGroupsToValidate = 25;
@@ -28,19 +30,31 @@ internal sealed class FinetuneCommand : ToolCommand
     );
     private readonly Option<string> _splitBy = Flags.OneOf(
         "--split-by",
-        "What is kept whole. Default: subject, unless the task pools them.",
-        [Subject, Recording]
+        "What is kept whole, or time for blocks of each recording. Default: subject, unless the task pools them.",
+        [Subject, Recording, Time]
     );
     private readonly Option<int?> _fold = Flags.Integer(
         "--fold",
         "Test on this benchmark fold of the task, and train on the others.",
         least: 0
     );
+    private readonly Option<string[]> _holdOut = Flags.HoldOut("Test on these subjects, and train on the others.");
 
     public FinetuneCommand()
         : base("finetune", "Train a model for a task.") =>
         Declare(
-            [_checkpoint, _model, _data.Paths, .. _tuning.Options, .. _unknown.Options, _split, _splitBy, _fold, .. _data.Reading]
+            [
+                _checkpoint,
+                _model,
+                _data.Paths,
+                .. _tuning.Options,
+                .. _unknown.Options,
+                _split,
+                _splitBy,
+                _fold,
+                _holdOut,
+                .. _data.Reading,
+            ]
         );
 
     public override bool SharesWork => true;
@@ -48,6 +62,7 @@ internal sealed class FinetuneCommand : ToolCommand
     public override int Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
         parsed.ExactlyOne(_checkpoint, _model);
+        parsed.AtMostOne(_fold, _holdOut);
         var tuning = _tuning.Read(parsed, parsed.Has(_model));
         var (task, options, logistic) = (tuning.Task, tuning.Options with { Ranks = Ranks }, tuning.LogisticC is not null);
         if (logistic && options.Resume)
@@ -60,7 +75,16 @@ internal sealed class FinetuneCommand : ToolCommand
             : null;
         var recipe = opened?.Recipe ?? tuning.Preset(parsed.GetValue(_model)!).Recipe;
         var corpus = _data.Load(parsed, recipe with { Targets = PretrainingTargets.None }, terminal, cancellation, Ranks);
-        var examples = task.Examples(corpus);
+        if (opened?.Task is not null)
+        {
+            terminal.Warn(
+                [
+                    "The checkpoint's head is replaced by a new one. To keep what it knows and adapt it to a person, use eegfm calibrate.",
+                ]
+            );
+        }
+
+        var examples = TaskFlags.Examples(parsed, task, corpus, terminal);
         terminal.Warn(examples.Warnings);
         var split = Split(parsed, examples, options.Seed, logistic);
         terminal.Note(
@@ -79,7 +103,12 @@ internal sealed class FinetuneCommand : ToolCommand
         ModelDisplay.WarnOfChannelUse(terminal, tuned, split.Training.Select(example => example.Window.Recording));
         ModelDisplay.ShowSaved(terminal, tuned, options.OutputFolder!);
         if (split.Test is { } test && Ranks.Rank == 0)
-            ScoreDisplay.Show(terminal, task, tuned.Evaluate(test), asJson: false);
+        {
+            var scores = tuned.Evaluate(test);
+            tuned.SaveScores(options.OutputFolder!, scores);
+            ScoreDisplay.Show(terminal, task, scores, asJson: false);
+        }
+
         return 0;
     }
 
@@ -96,26 +125,32 @@ internal sealed class FinetuneCommand : ToolCommand
     {
         int[]? shares = parsed.Has(_split) ? parsed.GetValue(_split) : null;
         ExampleSet? foldTest = null;
-        if (parsed.GetValue(_fold) is { } fold)
+        if (parsed.Has(_fold) || parsed.Has(_holdOut))
         {
             if (shares?[2] > 0)
-                throw new UsageException("With --fold, the fold is the test part: give --split a test share of 0.");
-            (examples, foldTest) = examples.Fold(fold);
+                throw new UsageException("With --fold or --hold-out, that is the test part: give --split a test share of 0.");
+            (examples, foldTest) = parsed.GetValue(_fold) is { } fold
+                ? examples.Fold(fold)
+                : examples.HoldOut(parsed.GetValue(_holdOut)!);
         }
 
-        bool bySubject = (parsed.GetValue(_splitBy) ?? (examples.Task.PoolsSubjects ? Recording : Subject)) == Subject;
+        string unit = parsed.GetValue(_splitBy) ?? (examples.Task.PoolsSubjects ? Recording : Subject);
+        bool bySubject = unit == Subject;
         int groups = bySubject ? examples.Subjects.Count : examples.DistinctBy(example => example.Window.Recording).Count();
         if (logistic && shares?[1] > 0)
             throw new UsageException("--logistic has no epochs to choose between: give --split a validation share of 0.");
         shares ??= [4, groups >= FewestGroupsToValidate && !logistic ? 1 : 0, 0];
-        var split = bySubject
-            ? examples.SplitBySubject(shares[0], shares[1], shares[2], seed)
+        var split =
+            bySubject ? examples.SplitBySubject(shares[0], shares[1], shares[2], seed)
+            : unit == Time ? examples.SplitByTime(shares[0], shares[1], shares[2])
             : examples.SplitByRecording(shares[0], shares[1], shares[2], seed);
-        return new(split.Training, split.Validation, foldTest ?? split.Test);
+        return foldTest is null ? split : new(split.Training, split.Validation, foldTest, splitsRecordings: unit == Time);
     }
 
     private static string Describe(ExampleSet? part) =>
-        part is null ? "none" : $"{part.Count} examples of {part.Subjects.Count} subjects";
+        part is null
+            ? "none"
+            : $"{part.Count} examples of {Wording.Count(part.Subjects.Count, part.All(example => example.HasKnownSubject) ? "subject" : "recording")}";
 
     private static int[]? ParseSplit(string text) =>
         text.Split(':').Select(share => int.TryParse(share, out int n) ? n : -1).ToArray() is [> 0, >= 0, >= 0] shares

@@ -46,7 +46,7 @@ internal sealed class InspectCommand : ToolCommand
         {
             RefuseReading(options, new());
             using var model = EegModel.Load(path);
-            ModelDisplay.Show(terminal, model, asJson);
+            ModelDisplay.Show(terminal, model, asJson, model.ScoresIn(path));
         }
         else if (isShards)
         {

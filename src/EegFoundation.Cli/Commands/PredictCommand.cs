@@ -46,7 +46,12 @@ internal sealed class PredictCommand : ToolCommand
         if (parsed.Has(_alignOn) && !decoder.Aligns)
             throw new UsageException("--align-on needs a decoder that was fitted with --align.");
         IReadOnlyList<Window> Cut(string? other) =>
-            _windows.Cut(parsed, decoder, _windows.Raw.Prepare(parsed, terminal, decoder.Prepare, other), terminal);
+            _windows.Cut(
+                parsed,
+                decoder,
+                _windows.Raw.Prepare(parsed, terminal, decoder.Prepare, decoder.Memory, other),
+                terminal
+            );
         var windows = Cut(other: null);
         Window[]? others = parsed.Has(_alignOn) ? [.. parsed.GetValue(_alignOn)!.SelectMany(Cut)] : null;
         var (predictions, decisions) = decoder.PredictAndDecide(windows, others);

@@ -44,18 +44,20 @@ internal sealed class ReportCommand : ToolCommand
         if (_data.PathsOf(parsed).Length > 0 && !isRun)
             throw new UsageException("--data is for the report of a decoder or a run.");
 
-        Corpus? Data(Func<Recipe> recipe) =>
-            parsed.Has(_data.Paths) ? _data.Load(parsed, recipe(), terminal, cancellation) : null;
-        Recipe RecipeOfRun()
+        Corpus? Data(Func<(Recipe Recipe, ReadingMemory Memory)> ofModel) =>
+            parsed.Has(_data.Paths) && ofModel() is var (recipe, memory)
+                ? _data.Load(parsed, recipe, terminal, cancellation, memory: memory)
+                : null;
+        (Recipe, ReadingMemory) OfRun()
         {
             using var model = EegModel.Load(path);
-            return model.Recipe;
+            return (model.Recipe, model.Memory);
         }
 
         var page =
             EegDecoder.IsDecoder(path) && EegDecoder.Load(path) is var decoder
-                ? Report.OfDecoder(decoder, Data(() => decoder.Recipe))
-            : isRun ? Report.OfRun(path, Data(RecipeOfRun))
+                ? Report.OfDecoder(decoder, Data(() => (decoder.Recipe, decoder.Memory)))
+            : isRun ? Report.OfRun(path, Data(OfRun))
             : File.Exists(Path.Combine(path, "benchmark.json")) ? Report.OfBenchmark(BenchmarkResult.Load(path))
             : !Directory.Exists(path) || Directory.EnumerateFiles(path, "*.hdf5").Any() ? Report.OfCorpus(Corpus.Open(path))
             : throw new EegDataException(

@@ -26,7 +26,7 @@ internal sealed class SegmentCommand : ToolCommand
         if (path is not null && averages is not null && Path.GetFullPath(path) == Path.GetFullPath(averages))
             throw new UsageException($"{_out.Name} and {_averages.Name} name the same file.");
         using var model = _model.Load(parsed, terminal, needsTask: true);
-        var recording = _raw.Prepare(parsed, terminal, model.Prepare);
+        var recording = _raw.Prepare(parsed, terminal, model.Prepare, model.Memory);
         ModelDisplay.WarnOfChannelUse(terminal, model, [recording]);
 
         var events = model.Segment(recording);

@@ -22,6 +22,9 @@ internal sealed class BenchmarkDisplay(Terminal terminal) : IProgress<BenchmarkP
                     result.Metric,
                     result.Chance,
                     result.Leaks,
+                    result.Scope,
+                    result.SubjectsUnknown,
+                    Verdict = BenchmarkTables.Verdict(result),
                     Rows = result.Rows.Select(row => new
                     {
                         row.Label,
@@ -46,6 +49,7 @@ internal sealed class BenchmarkDisplay(Terminal terminal) : IProgress<BenchmarkP
             return;
         }
 
+        terminal.Result(BenchmarkTables.Verdict(result));
         terminal.Result(BenchmarkTables.Summary(result));
         foreach (
             string[][] table in new[] { BenchmarkTables.Scores(result), BenchmarkTables.Comparisons(result) }.Where(table =>

@@ -5,7 +5,7 @@ namespace EegFoundation.Cli.Output;
 internal static class CorpusDisplay
 {
     public static string Summary(Corpus corpus) =>
-        $"{corpus.Recordings.Count} recordings of {corpus.Subjects.Count} subjects on {corpus.Montages.Count} layouts, {TrainingDisplay.Clock(corpus.Duration)} in all";
+        $"{corpus.Census}, {TrainingDisplay.Clock(corpus.Duration)} in all";
 
     public static void Show(Terminal terminal, Corpus corpus, bool asJson)
     {

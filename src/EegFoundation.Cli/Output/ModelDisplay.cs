@@ -1,10 +1,11 @@
+using EegFoundation.Signals;
 using EegFoundation.Signals.Preprocessing;
 
 namespace EegFoundation.Cli.Output;
 
 internal static class ModelDisplay
 {
-    public static void Show(Terminal terminal, EegModel model, bool asJson)
+    public static void Show(Terminal terminal, EegModel model, bool asJson, HeldOutScore? heldOut = null)
     {
         long parameters = model.Encoder.parameters().Sum(parameter => parameter.numel());
         if (asJson)
@@ -25,11 +26,14 @@ internal static class ModelDisplay
                     model.Recipe.Causal,
                     Montages = model.SeenMontages,
                     Subjects = model.SeenSubjects,
+                    HeldOut = heldOut?.Scores,
                 }
             );
             return;
         }
 
+        if (heldOut is not null)
+            terminal.Result(string.Join(' ', [$"{heldOut}", .. heldOut.Caveats]));
         terminal.Result(
             $"Model: {model.Encoder.Options.Family}, {parameters:N0} parameters{(model.IsFinished ? "" : ", saved in the middle of a run")}"
         );
@@ -40,7 +44,7 @@ internal static class ModelDisplay
                 : $"Task: {(task.Segmentation is null ? "" : "segmenting ")}{task.Name} ({(task.IsRegression ? "regression" : string.Join(", ", task.Classes))})"
         );
         terminal.Result(
-            $"Trained on {model.WindowSeconds} s windows of {model.SeenSubjects.Count} subjects on {model.SeenMontages.Count} layouts"
+            $"Trained on {model.WindowSeconds} s windows of {Wording.Count(model.SeenSubjects.Count, "subject")} on {Wording.Count(model.SeenMontages.Count, "layout")}"
         );
     }
 

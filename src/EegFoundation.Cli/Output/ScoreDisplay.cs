@@ -8,23 +8,7 @@ internal static class ScoreDisplay
 {
     public static void Show(Terminal terminal, EegTask task, Scores scores, bool asJson)
     {
-        if (scores.SeenExamples > 0)
-        {
-            terminal.Warn(
-                [
-                    $"{scores.SeenExamples} of {scores.ExampleCount} examples come from recordings that the model was fine-tuned on, so the scores are too high.",
-                ]
-            );
-        }
-        else if (scores.SeenSubjects.Count > 0)
-        {
-            terminal.Warn(
-                [
-                    $"The model has seen other data of {scores.SeenSubjects.Count} of these subjects, or these data without labels, so the scores do not hold for new people.",
-                ]
-            );
-        }
-
+        terminal.Warn(scores.Caveats);
         if (asJson)
         {
             terminal.Json(ToJson(task, scores));
@@ -50,6 +34,7 @@ internal static class ScoreDisplay
         var json = scores.Values.ToDictionary(score => score.Key, score => (object?)Terminal.Defined(score.Value));
         (json["task"], json["classes"], json["examples"]) = (task.Name, task.Classes, scores.ExampleCount);
         (json["seen_examples"], json["seen_subjects"]) = (scores.SeenExamples, scores.SeenSubjects);
+        json["subjects_unknown"] = scores.SubjectsUnknown;
         if (scores.DecisionScore is { } whole)
             (json["decision_score"], json["decisions"]) = (Terminal.Defined(whole), scores.Decisions);
         return json;

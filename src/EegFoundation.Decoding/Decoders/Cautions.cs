@@ -13,7 +13,7 @@ internal static class Cautions
     {
         var examples = set.Examples;
         int unnamed = examples
-            .Where(example => example.Subject == example.Window.Recording.Source)
+            .Where(example => !example.HasKnownSubject)
             .DistinctBy(example => example.Subject)
             .Count();
         if (set.Aligns && examples.WholesOf() == Wholes.People)

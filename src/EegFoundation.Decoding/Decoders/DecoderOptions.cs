@@ -26,6 +26,11 @@ public sealed record DecoderOptions
     /// </summary>
     public bool UsePretrained { get; init; } = true;
 
+    /// <summary>
+    /// Also blends fine-tuned networks, whose training is cut to fit this time. It needs EegFoundation.Pretrained and libtorch.
+    /// </summary>
+    public TimeSpan? Thorough { get; init; }
+
     /// <summary>How raw recordings are read, where a path is given.</summary>
     public PrepareOptions? Reading { get; init; }
 }

@@ -6,19 +6,6 @@ using EegFoundation.Signals.Preprocessing;
 
 namespace EegFoundation.Decoding.Decoders;
 
-/// <summary>A channel as it is stored: its electrode and, if it is bipolar, the second.</summary>
-internal sealed record StoredChannel(string Electrode, HeadPosition Position, StoredChannel? Reference = null)
-{
-    public static StoredChannel Of(MontageChannel channel) =>
-        new(
-            channel.Electrode.Name,
-            channel.Electrode.Position,
-            channel.Reference is { } second ? new(second.Name, second.Position) : null
-        );
-
-    public MontageChannel Restore() => new(new(Electrode, Position), Reference?.Restore().Electrode);
-}
-
 /// <summary>A <see cref="Layouts.Layout"/> as it is stored.</summary>
 internal sealed record StoredLayout(IReadOnlyList<StoredChannel> Channels, float[] Covariance);
 
@@ -52,6 +39,8 @@ internal sealed record DecoderRecord
 
     /// <summary>With what its encoders were trained on.</summary>
     public required SeenData TrainedOn { get; init; }
+
+    public required IReadOnlyList<SeenInput> Inputs { get; init; }
 
     /// <summary>The best first. A later one serves where a view of the earlier is not at hand.</summary>
     public required IReadOnlyList<Ensemble> Ensembles { get; init; }

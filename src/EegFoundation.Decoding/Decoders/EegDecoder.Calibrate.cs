@@ -12,7 +12,7 @@ namespace EegFoundation.Decoding;
 public sealed partial class EegDecoder
 {
     /// <summary>As <see cref="Calibrate(ExampleSet)"/>, on the task's examples in a folder or a recording.</summary>
-    public EegDecoder Calibrate(string path) => Calibrate(Task.Examples(Corpus.Load([path], Recipe)));
+    public EegDecoder Calibrate(string path) => Calibrate(Task.Examples(Corpus.Load([path], Recipe, new() { Memory = Memory })));
 
     /// <summary>As <see cref="Calibrate(ExampleSet)"/>, on epochs in memory.</summary>
     /// <typeparam name="TLabel">As in fitting; numbers for a regression.</typeparam>
@@ -20,8 +20,11 @@ public sealed partial class EegDecoder
         where TLabel : notnull =>
         Calibrate(
             Task.IsRegression
-                ? epochs.Valued([.. labels.Select(label => Convert.ToDouble(label, CultureInfo.InvariantCulture))], Recipe)
-                : epochs.Classified(Names(labels), Recipe, Task)
+                ? epochs.RegressionExamples(
+                    [.. labels.Select(label => Convert.ToDouble(label, CultureInfo.InvariantCulture))],
+                    Recipe
+                )
+                : epochs.Classified(EegEpochs.Names(labels), Recipe, Task)
         );
 
     /// <summary>
@@ -60,7 +63,7 @@ public sealed partial class EegDecoder
         return new(
             record with
             {
-                TrainedOn = record.TrainedOn.With(SeenData.Of(examples)),
+                TrainedOn = record.TrainedOn.With(SeenData.Of(Task, examples)),
                 Cautions = [.. record.Cautions.Union([caution])],
                 ViewFolders = record.ViewFolders.Where(each => Scorer.Views.ContainsKey(each.Key)).ToDictionary(),
             },

@@ -1,9 +1,9 @@
-using System.Globalization;
 using EegFoundation.Decoding.Decoders;
 using EegFoundation.Decoding.Fitting;
 using EegFoundation.Decoding.Views;
 using EegFoundation.Evaluation;
 using EegFoundation.Signals;
+using EegFoundation.Signals.Channels;
 using EegFoundation.Signals.Datasets;
 using EegFoundation.Signals.Preprocessing;
 
@@ -50,7 +50,7 @@ public sealed partial class EegDecoder
     /// <typeparam name="TLabel">Such as text, whole numbers or an enum. A class is named by its label's text.</typeparam>
     /// <exception cref="EegDataException">There are too few examples, classes or groups.</exception>
     public static EegDecoder Fit<TLabel>(EegEpochs epochs, IReadOnlyList<TLabel> labels, DecoderOptions? options = null)
-        where TLabel : notnull => FitExamples(epochs.Classified(Names(labels), Recipe.Fit), options, true, default);
+        where TLabel : notnull => FitExamples(epochs.Examples(labels, Recipe.Fit), options, true, default);
 
     /// <summary>Learns any task that labels windows, with the recipe of its examples.</summary>
     /// <exception cref="EegDataException">There are too few examples, classes or groups.</exception>
@@ -69,7 +69,30 @@ public sealed partial class EegDecoder
     /// <summary>Learns a number for each epoch in memory.</summary>
     /// <exception cref="EegDataException">There are too few examples or groups.</exception>
     public static EegDecoder FitRegression(EegEpochs epochs, IReadOnlyList<double> values, DecoderOptions? options = null) =>
-        FitExamples(epochs.Valued(values, Recipe.Fit), options, isEventLocked: true, default);
+        FitExamples(epochs.RegressionExamples(values, Recipe.Fit), options, isEventLocked: true, default);
+
+    /// <summary>Refuses what cannot be fitted, without reading any signal.</summary>
+    internal static (TrainingSet Set, string[] Cautions) Require(ExampleSet examples, DecoderOptions options)
+    {
+        Check.That(options.Reading is null, "left out unless a path is given", "set", nameof(options.Reading));
+        Check.That(examples.Task.Segmentation is null, "one that labels windows", "a segmentation", "The task of a decoder");
+        Check.That(
+            examples.Task.WindowSeconds >= ShortestSeconds,
+            $"at least {Numbers.Write(ShortestSeconds)} s",
+            examples.Task.WindowSeconds,
+            "The window's length"
+        );
+        Check.Positive(options.Thorough?.TotalSeconds, nameof(options.Thorough));
+        var set = new TrainingSet(examples, options.Align);
+        var recipe = examples[0].Window.Recording.Recipe;
+        Check.That(
+            recipe.SamplingRateHz > 2 * Spectrum.HighestHz,
+            $"above {2 * Spectrum.HighestHz} Hz",
+            recipe.SamplingRateHz,
+            "The recipe's rate"
+        );
+        return (set, [.. examples.Warnings, .. Cautions.Of(set)]);
+    }
 
     /// <summary>The views that a fit tries.</summary>
     internal static IView[] ViewsFor(EegTask task, DecoderOptions options, bool isEventLocked) =>
@@ -82,11 +105,9 @@ public sealed partial class EegDecoder
                     ),
                     .. options.UsePretrained ? EncoderViews.Pretrained() : [],
                 ],
+            .. options.Thorough is { } time ? EncoderViews.FineTuned(time, options.UsePretrained) : [],
             .. options.MoreViews,
         ];
-
-    private static string[] Names<TLabel>(IEnumerable<TLabel> labels) =>
-        [.. labels.Select(label => Convert.ToString(label, CultureInfo.InvariantCulture) ?? "")];
 
     private static EegDecoder FitPath(string path, EegTask task, DecoderOptions? options)
     {
@@ -106,24 +127,7 @@ public sealed partial class EegDecoder
     )
     {
         options ??= new();
-        Check.That(options.Reading is null, "left out unless a path is given", "set", nameof(options.Reading));
-        Check.That(examples.Task.Segmentation is null, "one that labels windows", "a segmentation", "The task of a decoder");
-        Check.That(
-            examples.Task.WindowSeconds >= ShortestSeconds,
-            $"at least {Numbers.Write(ShortestSeconds)} s",
-            examples.Task.WindowSeconds,
-            "The window's length"
-        );
-        var set = new TrainingSet(examples, options.Align);
-        var recipe = examples[0].Window.Recording.Recipe;
-        Check.That(
-            recipe.SamplingRateHz > 2 * Spectrum.HighestHz,
-            $"above {2 * Spectrum.HighestHz} Hz",
-            recipe.SamplingRateHz,
-            "The recipe's rate"
-        );
-        string[] cautions = [.. examples.Warnings, .. Cautions.Of(set)];
-
+        var (set, cautions) = Require(examples, options);
         var views = ViewsFor(examples.Task, options, isEventLocked);
         Check.Positive(views.Length, "The number of views");
         string[] names = [.. views.Union(StandardViews.All).Select(view => view.Name)];
@@ -143,14 +147,15 @@ public sealed partial class EegDecoder
         ];
         var record = new DecoderRecord
         {
-            Recipe = recipe,
+            Recipe = examples[0].Window.Recording.Recipe,
             Task = examples.Task.Definition,
             Aligns = options.Align,
             Wholes = examples.WholesOf(),
             Targets = set.Targets,
             Examples = examples.Count,
             Cautions = [.. cautions, .. Cautions.OfPretraining(examples, pretraining)],
-            TrainedOn = pretraining.Aggregate(SeenData.Of(examples), (all, more) => all.With(more)),
+            TrainedOn = pretraining.Aggregate(SeenData.Of(examples.Task, examples), (all, more) => all.With(more)),
+            Inputs = ReadingMemory.Empty.With(examples.Select(example => example.Window.Recording)),
             Ensembles = ensembles,
             Layouts =
             [

@@ -77,6 +77,8 @@ public sealed partial class EegDecoder
 
     internal Scorer Scorer { get; }
 
+    internal ReadingMemory Memory => new(Record.Inputs);
+
     /// <summary>Whether a folder holds a decoder rather than a network's checkpoint.</summary>
     public static bool IsDecoder(string folder) => DecoderFolder.Holds(folder);
 
@@ -127,7 +129,7 @@ public sealed partial class EegDecoder
 
     /// <summary>Preprocesses a raw recording as the training data were. The result tells what became of each channel.</summary>
     public PreparedRecording Prepare(Recording recording, ChannelSelection? channels = null) =>
-        KnownDataset.RecogniseAndPrepare(recording, Recipe, channels);
+        Memory.Prepare(recording, Recipe, channels);
 
     /// <summary>In words, how it treats a montage that is not one of its layouts; null for one that is.</summary>
     /// <exception cref="EegDataException">It cannot work on the montage.</exception>
@@ -148,8 +150,10 @@ public sealed partial class EegDecoder
             : null;
     }
 
-    /// <summary>Opens a raw file and predicts as <see cref="Predict(Recording)"/> does.</summary>
-    public IReadOnlyList<Prediction> Predict(string path) => Predict(Recording.Open(path));
+    /// <summary>
+    /// Reads a raw file as the training files were read, and predicts as <see cref="Predict(Recording)"/> does.
+    /// </summary>
+    public IReadOnlyList<Prediction> Predict(string path) => Predict(Memory.Open(path, given: null).Recording);
 
     /// <summary>
     /// Predicts at the task's events if it has any, and otherwise for consecutive windows. The recording may have any montage.
@@ -187,7 +191,7 @@ public sealed partial class EegDecoder
     /// <summary>The windows that <see cref="Predict(Recording)"/> takes.</summary>
     /// <exception cref="EegDataException">The recording lacks the task's events, or has no usable window.</exception>
     public IReadOnlyList<Window> WindowsOf(PreparedRecording recording) =>
-        Task.IsEventLocked ? [.. ExamplesAtEvents(recording).Select(example => example.Window)]
+        Task.IsEventLocked ? [.. Task.ExamplesIn(recording).Select(example => example.Window)]
         : recording.Windows(Task.WindowSeconds) is [_, ..] windows ? windows
         : throw new EegDataException(
             $"{recording.Source} has no sound stretch of {Numbers.Write(Task.WindowSeconds)} s. Give a longer recording."
@@ -233,10 +237,6 @@ public sealed partial class EegDecoder
 
     internal bool HasEvents(PreparedRecording recording) =>
         Task.IsEventLocked && EventNames.Find(recording.Events, Task.Definition.Events!.Keys).Any();
-
-    /// <summary>A data set's task takes any file here, not only those of the data set.</summary>
-    internal ExampleSet ExamplesAtEvents(PreparedRecording recording) =>
-        new EegTask(Task.Definition with { Name = EegTask.EventsName }).Examples(new([recording]));
 
     private Prediction Interpret(Window window, Scored scored) =>
         new(window, Scorer.Interpret(scored.Outputs, scored.Blend.Sharpness));

@@ -61,6 +61,14 @@ public sealed record EegEpochs
     )
         where T : INumber<T> => From(samples, 1e6, channelNames, samplingRateHz, people);
 
+    /// <summary>Labelled examples in a network's recipe, to split and fine-tune on.</summary>
+    /// <typeparam name="TLabel">Such as text, whole numbers or an enum. A class is named by its label's text.</typeparam>
+    public ExampleSet Examples<TLabel>(IReadOnlyList<TLabel> labels, Recipe recipe)
+        where TLabel : notnull => Classified(Names(labels), recipe);
+
+    internal static string[] Names<TLabel>(IEnumerable<TLabel> labels) =>
+        [.. labels.Select(label => Convert.ToString(label, System.Globalization.CultureInfo.InvariantCulture) ?? "")];
+
     internal ExampleSet Classified(string[] labels, Recipe recipe, EegTask? known = null)
     {
         RequireOneEach(labels.Length, "labels");
@@ -85,14 +93,17 @@ public sealed record EegEpochs
         return Labelled(task, [.. labels.Select(label => indices[label])], recipe);
     }
 
-    internal ExampleSet Valued(IReadOnlyList<double> values, Recipe recipe)
+    /// <summary>As <see cref="Examples"/>, with a number to regress for each.</summary>
+    public ExampleSet RegressionExamples(IReadOnlyList<double> values, Recipe recipe)
     {
         RequireOneEach(values.Count, "values");
         Check.That(values.All(double.IsFinite), "finite", values.FirstOrDefault(value => !double.IsFinite(value)), "Every value");
         return Labelled(new(new(EegTask.LabelsName, [], Seconds(recipe)) { Files = [] }), values, recipe);
     }
 
-    internal Window[] Windows(Recipe recipe) =>
+    /// <summary>One window for each trial in a network's recipe, to predict for or to embed.</summary>
+    /// <exception cref="EegDataException">A trial has no sound channel.</exception>
+    public IReadOnlyList<Window> Windows(Recipe recipe) =>
         [
             .. Cut(recipe)
                 .Select(

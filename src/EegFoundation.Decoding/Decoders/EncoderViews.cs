@@ -1,4 +1,5 @@
 using System.Reflection;
+using EegFoundation.Signals;
 
 namespace EegFoundation.Decoding.Decoders;
 
@@ -8,9 +9,18 @@ namespace EegFoundation.Decoding.Decoders;
 /// </summary>
 internal static class EncoderViews
 {
+    private const string PretrainedViews = "EegFoundation.Pretrained.PretrainedViews, EegFoundation.Pretrained";
+
     /// <summary>The embedding of foundation-small.</summary>
-    public static IReadOnlyList<IView> Pretrained() =>
-        Call<IReadOnlyList<IView>>("EegFoundation.Pretrained.PretrainedViews, EegFoundation.Pretrained", "Get") ?? [];
+    public static IView[] Pretrained() => Call<IView>(PretrainedViews, "Frozen") is { } view ? [view] : [];
+
+    /// <summary>Networks to train for a thorough fit.</summary>
+    /// <exception cref="EegDataException">The application cannot train any.</exception>
+    public static IView[] FineTuned(TimeSpan time, bool pretrained) =>
+        Call<IView[]>(PretrainedViews, "FineTuned", time, pretrained)
+        ?? throw new EegDataException(
+            "A thorough fit trains networks. Add the packages EegFoundation.Pretrained and libtorch, or leave Thorough out."
+        );
 
     /// <summary>What an <see cref="IStoredView"/> wrote.</summary>
     public static IView? Restore(string name, string folder) =>

@@ -58,7 +58,7 @@ public sealed class Scores
     /// <summary>The examples' subjects whom the model saw in pretraining or fine-tuning. With any, the scores do not hold for new people.</summary>
     public IReadOnlyList<string> SeenSubjects { get; internal set; } = [];
 
-    /// <summary>How many examples come from recordings that the model was fine-tuned or validated on. With any, the scores are too high.</summary>
+    /// <summary>How many examples share signal with those that the model was fitted or validated on. With any, the scores are too high.</summary>
     public int SeenExamples { get; internal set; }
 
     /// <summary>From a decoder whose labels belong to whole recordings or people: its answer for each of them. Otherwise empty.</summary>
@@ -69,9 +69,37 @@ public sealed class Scores
         Decisions switch
         {
             [] => null,
-            [{ Label: null }, ..] => Metrics.RSquared([.. Decisions.Select(each => each.Target ?? 0)], [.. Decisions.Select(each => each.Value)]),
-            _ => Metrics.BalancedAccuracy([.. Decisions.Select(each => (int)(each.Target ?? 0))], [.. Decisions.Select(each => (int)each.Value)]),
+            [{ Label: null }, ..] => Metrics.RSquared(
+                [.. Decisions.Select(each => each.Target ?? 0)],
+                [.. Decisions.Select(each => each.Value)]
+            ),
+            _ => Metrics.BalancedAccuracy(
+                [.. Decisions.Select(each => (int)(each.Target ?? 0))],
+                [.. Decisions.Select(each => (int)each.Value)]
+            ),
         };
+
+    /// <summary>Whether a recording's subject is unknown, so that nobody can tell whether the model has seen that person.</summary>
+    public bool SubjectsUnknown { get; private set; }
+
+    /// <summary>Why the scores are too high, or may not hold for new people, in words.</summary>
+    internal string[] Caveats =>
+        SeenExamples > 0
+            ?
+            [
+                $"{SeenExamples} of {ExampleCount} examples come from recordings that the model was fine-tuned on, so the scores are too high.",
+            ]
+        : SeenSubjects.Count > 0
+            ?
+            [
+                $"The model has seen other data of {Wording.Some(SeenSubjects.Select(Path.GetFileName)!, 5)}, or these data without labels, so the scores do not hold for new people.",
+            ]
+        : SubjectsUnknown
+            ?
+            [
+                "The subjects are unknown, so the scores may be of people whom the model has seen. Name them with --subject-pattern.",
+            ]
+        : [];
 
     /// <summary>What model selection maximises: balanced accuracy, a segmenter's macro F1, or the negative of the root mean squared error.</summary>
     internal double Selection =>
@@ -100,8 +128,8 @@ public sealed class Scores
     /// <summary>Records what a model has seen of the examples.</summary>
     internal Scores NoteSeen(ExampleSet examples, SeenData seen)
     {
-        var labelled = seen.LabelledRecordings.ToHashSet();
-        (SeenSubjects, SeenExamples) = (seen.PeopleAmong(examples), examples.Count(example => labelled.Contains(example.Window.Recording.Identity)));
+        (SeenSubjects, SeenExamples) = (seen.PeopleAmong(examples), seen.CountAmong(examples));
+        SubjectsUnknown = examples.Any(example => !example.HasKnownSubject);
         return this;
     }
 

@@ -15,15 +15,55 @@ internal sealed record SeenData(
     IReadOnlyList<string> PublishedRecordings
 )
 {
-    public static SeenData Of(ExampleSet labelled) =>
-        new(labelled.Subjects, [.. labelled.Select(example => example.Window.Recording.Identity).Distinct()], []);
+    /// <summary>The parts of <see cref="LabelledRecordings"/> that it learnt from. One that is not listed counts whole.</summary>
+    public IReadOnlyDictionary<string, IReadOnlyList<Stretch>> Stretches { get; init; } =
+        new Dictionary<string, IReadOnlyList<Stretch>>();
 
-    public SeenData With(SeenData other) =>
+    /// <summary>
+    /// Training may shift windows, and a recording's label is learnt from any of them, so only windows at events count by
+    /// themselves.
+    /// </summary>
+    public static SeenData Of(EegTask task, IReadOnlyList<Example> labelled) =>
         new(
+            [.. labelled.Select(example => example.Subject).Distinct()],
+            [.. labelled.Select(example => example.Window.Recording.Identity).Distinct()],
+            []
+        )
+        {
+            Stretches = Stretch.Covering(labelled.Where(_ => !task.LabelsWholeRecordings).Select(example => example.Window)),
+        };
+
+    public SeenData With(SeenData other)
+    {
+        var whole = LabelledRecordings
+            .Except(Stretches.Keys)
+            .Concat(other.LabelledRecordings.Except(other.Stretches.Keys))
+            .ToHashSet();
+        return new(
             [.. Subjects.Union(other.Subjects)],
             [.. LabelledRecordings.Union(other.LabelledRecordings)],
             [.. PublishedRecordings.Union(other.PublishedRecordings)]
-        );
+        )
+        {
+            Stretches = Stretches
+                .Concat(other.Stretches)
+                .Where(each => !whole.Contains(each.Key))
+                .GroupBy(each => each.Key, each => each.Value)
+                .ToDictionary(same => same.Key, same => Stretch.Merge(same.SelectMany(stretches => stretches))),
+        };
+    }
+
+    /// <summary>How many of the examples share signal with those that it learnt from.</summary>
+    public int CountAmong(IEnumerable<Example> examples)
+    {
+        var labelled = LabelledRecordings.ToHashSet();
+        return examples
+            .Select(example => example.Window)
+            .Count(window =>
+                labelled.Contains(window.Recording.Identity)
+                && Stretches.GetValueOrDefault(window.Recording.Identity)?.Any(Stretch.Of(window).Overlaps) != false
+            );
+    }
 
     /// <summary>
     /// Whom it has seen, by the names that the examples have for them: a table of labels may name a subject otherwise than the

@@ -29,6 +29,8 @@ internal sealed class Fitter(TrainingSet set, IReadOnlyList<IView> views, bool i
             );
         }
 
+        foreach (var view in views.OfType<ITrainedView>())
+            view.Train(set, cancellation);
         var (layouts, features, shown) = Learn();
         Extract(layouts, features);
 

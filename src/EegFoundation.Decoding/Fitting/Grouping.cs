@@ -35,7 +35,7 @@ internal sealed record Grouping(GroupUnit Unit, int[] Groups, int[] Folds)
     public static Grouping Of(ExampleSet examples)
     {
         RequireExamples(examples);
-        bool named = examples.Any(example => example.Subject != example.Window.Recording.Source);
+        bool named = examples.Any(example => example.HasKnownSubject);
         var people = Deal(examples, named ? GroupUnit.People : GroupUnit.Recordings, example => example.Subject);
         if (people.GroupCount > 1 && HasOneLabelEach(examples, example => example.Subject))
             return people.Serves(examples) ? people : throw TooFewPeople(examples, named);

@@ -68,6 +68,16 @@ public sealed class Figure
         AtomicFile.Write(path, stream => stream.Write(extension == ".svg" ? Encoding.UTF8.GetBytes(ToSvg()) : ToPng()));
     }
 
+    /// <summary>The same panels at a width whose text a phone need not shrink much; null if it has that already.</summary>
+    internal Figure? ForPhones()
+    {
+        const int Widest = 480;
+        int width = Math.Min(Widest, _panelSize.Width);
+        return Bounds.Width <= 1.1 * Widest
+            ? null
+            : new(Title, Caption, (width, _panelSize.Height), Math.Max(1, Widest / width), _panels);
+    }
+
     private void Draw(SKCanvas canvas)
     {
         canvas.Clear(SKColors.White);

@@ -20,11 +20,7 @@ public static class Report
     public static ReportPage OfCorpus(Corpus corpus)
     {
         var page = new ReportPage("Corpus");
-        page.AddText(
-            Invariant(
-                $"{corpus.Recordings.Count} recordings of {corpus.Subjects.Count} subjects on {corpus.Montages.Count} layouts, {corpus.Duration.TotalMinutes:0.#} minutes in all. Recipe: {corpus.Recipe}."
-            )
-        );
+        page.AddText(Invariant($"{corpus.Census}, {corpus.Duration.TotalMinutes:0.#} minutes in all. Recipe: {corpus.Recipe}."));
         var layouts = corpus
             .Recordings.GroupBy(recording => recording.Montage)
             .OrderByDescending(same => same.Sum(Minutes))
@@ -63,6 +59,7 @@ public static class Report
             corpus
                 .Recordings.Select(recording => (recording, Switch: FirstSwitch(recording)))
                 .FirstOrDefault(each => each.Switch is not null) is
+
             ({ } switched, { } found)
         )
         {
@@ -119,6 +116,7 @@ public static class Report
     public static ReportPage OfBenchmark(BenchmarkResult result)
     {
         var page = new ReportPage($"Benchmark: {result.Task}");
+        page.AddText(BenchmarkTables.Verdict(result));
         foreach (string leak in result.Leaks)
             page.AddWarning($"Leakage was allowed, so these scores do not hold for new people. {leak}");
         if (!result.IsFinished)
@@ -132,11 +130,14 @@ public static class Report
         page.AddHeading("Scores");
         page.AddTable(BenchmarkTables.Scores(result));
         page.AddFigure(Figures.ChannelCounts(result).Count > 0 ? Figures.ChannelCurve(result) : Figures.Comparison(result));
-        page.AddHeading("Paired t-tests");
-        page.AddText(
-            "The pairs are folds, each averaged over its seeds. Folds share training data, which makes p-values too small."
-        );
-        page.AddTable(BenchmarkTables.Comparisons(result));
+        if (BenchmarkTables.Comparisons(result) is [_, _, ..] tests)
+        {
+            page.AddHeading("Paired t-tests");
+            page.AddText(
+                "The pairs are folds, each averaged over its seeds. Folds share training data, which makes p-values too small."
+            );
+            page.AddTable(tests);
+        }
 
         var classified = result
             .Runs.Where(run => run.Confusion.Count > 0 && run.Condition == result.Runs[^1].Condition)

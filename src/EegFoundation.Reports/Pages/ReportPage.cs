@@ -35,13 +35,17 @@ public sealed class ReportPage(string title)
     /// <summary>Adds a figure with its caption.</summary>
     public void AddFigure(Figure figure)
     {
-        // As an image, so that the names within different drawings cannot clash.
+        // As images, so that the names within different drawings cannot clash. A narrow screen gets the panels below each other.
+        static string Address(Figure drawn) =>
+            $"data:image/svg+xml;base64,{Convert.ToBase64String(Encoding.UTF8.GetBytes(drawn.ToSvg()))}";
         _body
-            .Append("<figure><img alt=\"")
+            .Append("<figure><picture>")
+            .Append(figure.ForPhones() is { } narrow ? $"<source media=\"(max-width: 40rem)\" srcset=\"{Address(narrow)}\">" : "")
+            .Append("<img alt=\"")
             .Append(WebUtility.HtmlEncode(figure.Title))
-            .Append("\" src=\"data:image/svg+xml;base64,")
-            .Append(Convert.ToBase64String(Encoding.UTF8.GetBytes(figure.ToSvg())))
-            .Append("\">")
+            .Append("\" src=\"")
+            .Append(Address(figure))
+            .Append("\"></picture>")
             .Append(Element("figcaption", $"{figure.Title}. {figure.Caption}"))
             .Append("</figure>\n");
         _figures.Add(figure);

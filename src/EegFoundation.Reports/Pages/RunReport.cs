@@ -25,11 +25,11 @@ internal static class RunReport
         if (model?.IsFinished != true)
             page.AddWarning("The run is not finished.");
         if (model is not null)
-            Describe(page, model);
+            Describe(page, model, folder);
         if (logged && RunLog.Read(folder) is [_, ..] log)
         {
             page.AddHeading("Training");
-            page.AddFigure(Figures.LossCurves(log));
+            page.AddFigure(Figures.LossCurves(log, model?.Task));
         }
 
         if (data is not null)
@@ -37,20 +37,39 @@ internal static class RunReport
         return page;
     }
 
-    private static void Describe(ReportPage page, EegModel model)
+    private static void Describe(ReportPage page, EegModel model, string folder)
     {
-        page.AddTable([
-            ["model", model.Encoder.Options.Family],
-            ["parameters", FormattableString.Invariant($"{model.Encoder.parameters().Sum(parameter => parameter.numel()):N0}")],
-            ["recipe", $"{model.Recipe}"],
+        var heldOut = model.ScoresIn(folder);
+        if (model.Task is not null)
+        {
+            page.AddText(
+                heldOut?.ToString()
+                    ?? "No held-out score is stored with this run. Fine-tune with a test part (--split 3:1:1), or give other --data."
+            );
+        }
+
+        foreach (string caveat in heldOut?.Caveats ?? [])
+            page.AddWarning(caveat);
+        page.AddTable(
             [
-                "task",
-                model.Task is { } task
-                    ? $"{task.Name}: {(task.IsRegression ? "regression" : string.Join(", ", task.Classes))}"
-                    : "none",
-            ],
-            ["trained on", $"{model.SeenSubjects.Count} subjects, {model.SeenMontages.Count} layouts"],
-        ]);
+                ["model", model.Encoder.Options.Family],
+                [
+                    "parameters",
+                    FormattableString.Invariant($"{model.Encoder.parameters().Sum(parameter => parameter.numel()):N0}"),
+                ],
+                ["recipe", $"{model.Recipe}"],
+                [
+                    "task",
+                    model.Task is { } task
+                        ? $"{task.Name}: {(task.IsRegression ? "regression" : string.Join(", ", task.Classes))}"
+                        : "none",
+                ],
+                [
+                    "trained on",
+                    $"{Wording.Count(model.SeenSubjects.Count, "subject")}, {Wording.Count(model.SeenMontages.Count, "layout")}",
+                ],
+            ]
+        );
     }
 
     private static void Apply(ReportPage page, EegModel model, Corpus data)
@@ -77,7 +96,7 @@ internal static class RunReport
         ];
         var montage = windows[0].Recording.Montage;
         if (model.Encoder.Options is HearOptions { ChannelAttention: true })
-            page.AddFigure(Figures.ScalpMap(montage, Figures.MeanAttention(model, [.. windows.Take(64)]), "Channel attention"));
+            page.AddFigure(Figures.AttentionMap(montage, Figures.MeanAttention(model, [.. windows.Take(64)])));
         if (model.Encoder.modules().OfType<LocationEmbedding>().FirstOrDefault() is { } embedding)
             page.AddFigure(Figures.LocationSimilarity(embedding, montage));
         if (

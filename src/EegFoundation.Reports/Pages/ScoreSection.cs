@@ -1,5 +1,4 @@
 using EegFoundation.Evaluation;
-using EegFoundation.Signals;
 using EegFoundation.Signals.Datasets;
 
 namespace EegFoundation.Reports;
@@ -10,20 +9,8 @@ internal static class ScoreSection
     public static void Add(ReportPage page, EegTask task, Scores scores)
     {
         page.AddHeading($"Scores on {scores.ExampleCount} examples");
-        if (scores.SeenExamples > 0)
-        {
-            page.AddWarning(
-                $"{scores.SeenExamples} examples come from recordings that the model was tuned on, so the scores are too high."
-            );
-        }
-
-        if (scores.SeenSubjects.Count > 0)
-        {
-            page.AddWarning(
-                $"The model has seen {Wording.Some(scores.SeenSubjects, 5)}, so the scores do not hold for new people."
-            );
-        }
-
+        foreach (string caveat in scores.Caveats)
+            page.AddWarning(caveat);
         page.AddTable(
             [
                 ["metric", "score"],

@@ -19,6 +19,8 @@ internal sealed record ChannelFacts(
 /// <summary>Which of a recording's channels reach a model. By default: every EEG channel with a known position.</summary>
 public sealed record ChannelSelection
 {
+    internal const string NotSelected = "not selected";
+
     // An ear-to-ear channel or the like may stand among channels of one reference.
     private const double SharedReferenceShare = 0.8;
 
@@ -83,7 +85,7 @@ public sealed record ChannelSelection
             }
             else if (Except.Contains(match.Label) || Except.Contains(channel.Name) || Except.Contains($"{channel.Name}-{common}"))
             {
-                reasons[index] = "not selected";
+                reasons[index] = NotSelected;
             }
             else if (kept.Any(earlier => earlier.Channel.Name == channel.Name))
             {
@@ -102,7 +104,7 @@ public sealed record ChannelSelection
             .. matches
                 .Index()
                 .ExceptBy(kept.Select(k => k.Index), match => match.Index)
-                .Select(match => new DroppedChannel(match.Item.Label, reasons.GetValueOrDefault(match.Index, "not selected"))),
+                .Select(match => new DroppedChannel(match.Item.Label, reasons.GetValueOrDefault(match.Index, NotSelected))),
         ];
         return kept.Count > 0
             ? new ChannelReport(kept, dropped)

@@ -13,6 +13,9 @@ internal static class Wording
             : $"{shown} and {all.Length - most} more";
     }
 
+    /// <summary>"1 layout", "2 layouts".</summary>
+    public static string Count(int count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
+
     /// <summary>An enum's member as files spell it.</summary>
     public static string SnakeCase(Enum value) => System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());
 }

@@ -36,6 +36,16 @@ public sealed class Corpus
     /// <summary>The length of all recordings together.</summary>
     public TimeSpan Duration => TimeSpan.FromSeconds(Recordings.Sum(recording => recording.SampleCount) / Recipe.SamplingRateHz);
 
+    /// <summary>Its recordings, subjects and layouts, counted in words.</summary>
+    internal string Census =>
+        $"{Wording.Count(Recordings.Count, "recording")} of "
+        + (
+            Recordings.All(recording => recording.Subject == recording.Source)
+                ? "unknown subjects"
+                : Wording.Count(Subjects.Count, "subject")
+        )
+        + $" on {Wording.Count(Montages.Count, "layout")}";
+
     /// <summary>What became of the raw files, if <see cref="Load"/> was given any.</summary>
     internal PrepareResult? Preparation { get; private init; }
 
@@ -79,7 +89,8 @@ public sealed class Corpus
         var shards = byKind[true].Any() ? Open(byKind[true]) : null;
         if (!byKind[false].Any())
             return shards ?? throw new ArgumentException("Give at least one path.", nameof(paths));
-        var cache = new CorpusCache([.. byKind[false]], shards?.Recipe ?? recipe, options ?? new());
+        options = (options ?? new()) with { Memory = options?.Memory ?? ReadingMemory.Empty };
+        var cache = new CorpusCache([.. byKind[false]], shards?.Recipe ?? recipe, options);
         var result = cache.Load(progress, cancellation);
 
         // By path, as the order in the shards depends on when each file was added.
@@ -119,6 +130,27 @@ public sealed class Corpus
     {
         foreach (var signal in Recordings.Concat(Recordings.Select(recording => recording.Cleaned).OfType<PreparedRecording>()))
             FrameBlocks.Read(signal, new(0, signal.SampleCount), (_, _) => { }, cancellation);
+    }
+
+    /// <summary>The recordings of everyone else, such as for pretraining without those whom a later test is on.</summary>
+    /// <exception cref="EegDataException">A name is none of <see cref="Subjects"/>, or nobody is left.</exception>
+    public Corpus Without(params IReadOnlyCollection<string> subjects)
+    {
+        RequireSubjects(subjects, Subjects);
+        return new(Recordings.Where(recording => !subjects.Contains(recording.Subject)));
+    }
+
+    internal static void RequireSubjects(IReadOnlyCollection<string> heldOut, IReadOnlyList<string> present)
+    {
+        if (heldOut.Except(present).ToArray() is [_, ..] absent)
+        {
+            throw new EegDataException(
+                $"The data have no subject {Wording.Some(absent)}. Choose among {Wording.Some(present, 30)}."
+            );
+        }
+
+        if (!present.Except(heldOut).Any())
+            throw new EegDataException("Everyone is held out, so nothing is left to train on. Hold out fewer subjects.");
     }
 
     /// <summary>The windows of all recordings; see <see cref="PreparedRecording.Windows"/>.</summary>

@@ -13,8 +13,6 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
     private const int FilesPerRound = 64;
 
     private readonly List<FileOutcome> _outcomes = [];
-    private readonly string? _readOptions =
-        options.Reading == new ReadOptions() ? null : JsonSerializer.Serialize(options.Reading, Json.Compact);
     private readonly TargetPlan _targets = new(recipe, options);
     private readonly Dictionary<Montage, List<PreparedRecording>> _waiting = [];
 
@@ -119,13 +117,13 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
 
     private PreparedRecording? Scan(string path, IEnumerable<PreparedRecording> namesakes)
     {
-        var recording = Recording.Open(path, options.Reading);
+        var (recording, reading) = (options.Memory ?? ReadingMemory.Empty).Open(path, options.Reading);
+        string? readOptions = reading == new ReadOptions() ? null : JsonSerializer.Serialize(reading, Json.Compact);
         if (recording.Signals.Count == 0)
             return Skip(path, FileStatus.NoSignals);
 
-        var dataset = options.Dataset ?? (options.SubjectPattern is null ? KnownDataset.Recognise(recording) : null);
-        recording = dataset?.Describe(recording) ?? SourceFiles.Attribute(recording, options.SubjectPattern);
-        var selection = dataset?.Narrow(options.Channels) ?? options.Channels;
+        (recording, var selection, var dataset) =
+            options.Memory?.Interpret(recording, options.Channels, options.Dataset, options.SubjectPattern) ?? ByName(recording);
 
         // A file is done if a shard has its path, or its name and content: the raw data may have moved since.
         var stamp = new Lazy<SourceStamp>(() => SourceFiles.Stamp(recording));
@@ -141,7 +139,7 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
                 {
                     Dataset = dataset?.Name,
                     Stamp = stamp.Value,
-                    ReadOptions = _readOptions,
+                    ReadOptions = readOptions,
                 }
             );
         }
@@ -152,7 +150,7 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
             && before.Sha256 != stamp.Value.Sha256
                 ? "other content"
             : !done.Montage.Equals(Preprocessor.Select(recording, selection).Montage) ? "other channels"
-            : done.Description.ReadOptions != _readOptions ? "other options for reading it, such as its unit"
+            : done.Description.ReadOptions != readOptions ? "other options for reading it, such as its unit"
             : _targets.DifferenceFrom(done) is { } otherTargets ? otherTargets
             : recording.Subject is { } subject && done.Subject != subject && done.Source == path ? $"the subject {done.Subject}"
             : null;
@@ -163,6 +161,11 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
                     + $"{done.Montage.Id}*.hdf5 and prepare their recordings again."
             );
     }
+
+    private (Recording, ChannelSelection, KnownDataset?) ByName(Recording recording) =>
+        (options.Dataset ?? (options.SubjectPattern is null ? KnownDataset.Recognise(recording) : null)) is { } dataset
+            ? (dataset.Describe(recording), dataset.Narrow(options.Channels), dataset)
+            : (SourceFiles.Attribute(recording, options.SubjectPattern), options.Channels, null);
 
     private void Queue(PreparedRecording recording, CancellationToken cancellation)
     {

@@ -132,6 +132,7 @@ internal sealed class CorpusCache(string[] paths, Recipe recipe, PrepareOptions 
             Json.Write(recipe),
             Json.Write(options.Reading),
             Json.Write(options.Channels.Only),
+            Json.Write(options.Memory?.Inputs.Select(input => input with { LowMicrovolts = null, HighMicrovolts = null })),
             options.Dataset?.Name,
             options.SubjectPattern?.ToString(),
             .. paths.Select(path => Path.TrimEndingDirectorySeparator(Path.GetFullPath(path))).Order(StringComparer.Ordinal),

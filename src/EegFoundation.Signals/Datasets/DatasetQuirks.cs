@@ -24,6 +24,12 @@ internal static partial class DatasetQuirks
             ? recording.With(recording.Content.Scale([.. recording.Signals.Select(_ => UsualMicrovolts / deviation)]))
             : recording;
 
+    /// <summary>Its eight channels, at a size that no scalp has.</summary>
+    public static bool HasSsvepExoScale(Recording recording) =>
+        recording.Signals.Select(signal => signal.Label).SequenceEqual("Oz O1 O2 PO3 POz PO7 PO8 PO4".Split(' '))
+        && InputFile.Extension(recording.Source) == ".fif"
+        && SignalSummary.Of(recording).Select(summary => summary.StandardDeviation).Median() > 20 * UsualMicrovolts;
+
     /// <summary>Adds the stages as W, N1, N2, N3 (the old stages 3 and 4) and REM. The hypnogram's last letter names its scorer.</summary>
     public static Recording AddHypnogram(Recording recording)
     {

@@ -130,6 +130,14 @@ public sealed class EegTask
         ];
     }
 
+    /// <summary>For a task at events. A data set's task takes any recording here, not only its own.</summary>
+    internal ExampleSet ExamplesIn(PreparedRecording recording) =>
+        new EegTask(Definition with { Name = EventsName }).Examples(new([recording]));
+
+    /// <summary>The same classes and windows with the labels of another table, which may hold just one of the classes.</summary>
+    internal EegTask WithTable(string path, string column) =>
+        new(LabelTable.Read(path, column, WindowSeconds, IsRegression, Classes)) { Warnings = TextFile.EncodingWarnings(path) };
+
     private static EegTask Segmenting(TaskDefinition definition, SegmentationOptions? options)
     {
         options ??= new();

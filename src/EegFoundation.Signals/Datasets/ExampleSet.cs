@@ -2,7 +2,7 @@ using System.Collections;
 
 namespace EegFoundation.Signals.Datasets;
 
-/// <summary>Labelled windows of one task. Immutable. Every split keeps a recording's windows on one side.</summary>
+/// <summary>Labelled windows of one task. Immutable. No split puts a sample on two sides.</summary>
 public sealed class ExampleSet : IReadOnlyList<Example>
 {
     private readonly Example[] _examples;
@@ -38,11 +38,41 @@ public sealed class ExampleSet : IReadOnlyList<Example>
     public DataSplit SplitByRecording(int training, int validation, int test, int seed = 0) =>
         Split([training, validation, test], seed, example => example.Window.Recording.Source, "recordings");
 
+    /// <summary>
+    /// Cuts each recording into consecutive blocks for training, validation and test, and leaves out windows that would reach into a
+    /// later block. Scores then hold only for the same people in the same sessions.
+    /// </summary>
+    /// <exception cref="EegDataException">Labels belong to whole recordings, or a part would be empty.</exception>
+    public DataSplit SplitByTime(int training, int validation, int test)
+    {
+        int[] shares = [training, validation, test];
+        RequireShares(shares);
+        TimeBlocks.RequireChangingLabels(Task);
+        var blocks = _examples
+            .GroupBy(example => example.Window.Recording)
+            .ToDictionary(same => same.Key, same => new TimeBlocks(same, shares));
+        bool IsIn(int part, Example example) =>
+            blocks[example.Window.Recording] is var own
+            && own.Holds(part, example)
+            && !Enumerable.Range(part + 1, 2 - part).Any(later => own.Touches(later, example));
+        ExampleSet? Part(int part) => shares[part] == 0 ? null : Subset(example => IsIn(part, example));
+        return new(Part(0)!, Part(1), Part(2), splitsRecordings: true);
+    }
+
+    /// <summary>The examples of some subjects, to test on, and those of all the others.</summary>
+    /// <exception cref="EegDataException">A name is none of <see cref="Subjects"/>, or nobody is left.</exception>
+    public (ExampleSet Others, ExampleSet Test) HoldOut(params IReadOnlyCollection<string> subjects)
+    {
+        Corpus.RequireSubjects(subjects, Subjects);
+        return (Subset(example => !subjects.Contains(example.Subject)), Subset(example => subjects.Contains(example.Subject)));
+    }
+
     /// <summary>One of the task's benchmark folds, counted from 0: its test examples and all the others.</summary>
     /// <exception cref="EegDataException">The data hold no example of that fold.</exception>
     public (ExampleSet Others, ExampleSet Test) Fold(int fold)
     {
-        var benchmark = Task.Benchmark
+        var benchmark =
+            Task.Benchmark
             ?? throw new ArgumentException("Only the tasks of known data sets have folds. Split by subject instead.");
         Check.That(fold >= 0 && fold < benchmark.FoldCount, $"from 0 to {benchmark.FoldCount - 1}", fold);
         var ranks = Subjects
@@ -72,21 +102,24 @@ public sealed class ExampleSet : IReadOnlyList<Example>
         return new(other, _examples.Select(example => example with { Target = indices[(int)example.Target] }), Warnings);
     }
 
-    private DataSplit Split(int[] shares, int seed, Func<Example, string> groupOf, string unit)
-    {
+    private static void RequireShares(int[] shares) =>
         Check.That(
             shares[0] > 0 && shares.All(share => share >= 0),
             "above 0 for training and not negative",
             string.Join(':', shares),
             "The proportions"
         );
+
+    private DataSplit Split(int[] shares, int seed, Func<Example, string> groupOf, string unit)
+    {
+        RequireShares(shares);
         var groups = _examples.GroupBy(groupOf).OrderBy(group => group.Key, StringComparer.Ordinal).ToArray();
         int parts = shares.Count(share => share > 0);
         if (groups.Length < parts)
         {
             throw new EegDataException(
                 $"A split of {string.Join(':', shares)} needs {parts} {unit}, but the data have {groups.Length}. "
-                    + "Add data, split by recording, or give a part the share 0."
+                    + "Add data, split by recording or by time, or give a part the share 0."
             );
         }
 

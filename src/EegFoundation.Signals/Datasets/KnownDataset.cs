@@ -32,6 +32,7 @@ public sealed class KnownDataset
             Citation = "Zyma, Tukaev, Seleznov, Kiyono, Popov, Chernykh, Shpenkov (2019), Data 4(1):14. ODC-By 1.0." + PhysioNet,
             PhysioNetPath = "eegmat/1.0.0/",
             NotScalp = ["EEG A2-A1"],
+            HasItsSignal = recording => recording.Signals.Count == 21,
         };
 
     /// <summary>EEG Motor Movement/Imagery Dataset. Task: <c>motor</c>.</summary>
@@ -54,7 +55,8 @@ public sealed class KnownDataset
         {
             Citation = "Kalunga, Chevallier, Barthélemy (2016), Neurocomputing. CC0.",
             Prefix = "ssvep-exo/",
-            Adapt = DatasetQuirks.Normalise,
+            MendSignal = DatasetQuirks.Normalise,
+            HasItsSignal = DatasetQuirks.HasSsvepExoScale,
         };
 
     /// <summary>A visual P300 recorded with a Muse headband. Task: <c>p300</c>.</summary>
@@ -103,7 +105,9 @@ public sealed class KnownDataset
         new("bci-iv-2a", "A01T.gdf", @"(?<subject>A0\d)(?<session>[TE])\.gdf", "EEG-Fz")
         {
             Citation = Competition,
-            Adapt = recording => DatasetQuirks.AddTrueLabels(DatasetQuirks.Name2aChannels(recording)),
+            MendSignal = DatasetQuirks.Name2aChannels,
+            HasItsSignal = recording => recording.Signals.Count == 25,
+            Adapt = DatasetQuirks.AddTrueLabels,
         };
 
     /// <summary>BCI Competition IV 2b, likewise. Its three channels are bipolar. Task: <c>imagery-2b</c>.</summary>
@@ -111,7 +115,9 @@ public sealed class KnownDataset
         new("bci-iv-2b", "B0101T.gdf", @"(?<subject>B0\d)(?<session>0\d[TE])\.gdf", "EEG:C3")
         {
             Citation = Competition,
-            Adapt = recording => DatasetQuirks.AddTrueLabels(DatasetQuirks.Mark2bAsBipolar(recording)),
+            MendSignal = DatasetQuirks.Mark2bAsBipolar,
+            HasItsSignal = recording => recording.Signals.Count == 6,
+            Adapt = DatasetQuirks.AddTrueLabels,
         };
 
     /// <summary>Every data set with a reader.</summary>
@@ -134,7 +140,14 @@ public sealed class KnownDataset
     /// <summary>Keeps subjects apart whose names, like "subject1", any data set could have.</summary>
     private string Prefix { get; init; } = "";
 
+    /// <summary>Adds the events that it keeps in other files.</summary>
     private Func<Recording, Recording> Adapt { get; init; } = recording => recording;
+
+    /// <summary>Corrects what its files state wrongly of their channels or scale.</summary>
+    internal Func<Recording, Recording> MendSignal { get; private init; } = recording => recording;
+
+    /// <summary>Where its signal is treated specially: whether a recording with its telling labels is one of its own, under any name.</summary>
+    private Func<Recording, bool> HasItsSignal { get; init; } = _ => false;
 
     /// <summary>The data set of that name.</summary>
     public static KnownDataset Named(string name) =>
@@ -145,10 +158,7 @@ public sealed class KnownDataset
 
     /// <summary>The data set whose file names and channel labels a recording has, or null.</summary>
     public static KnownDataset? Recognise(Recording recording) =>
-        All.FirstOrDefault(dataset =>
-            dataset.Match(recording).Success
-            && dataset._tellingLabels.All(label => recording.Signals.Any(signal => signal.Label == label))
-        );
+        All.FirstOrDefault(dataset => dataset.Match(recording).Success && dataset.HasItsLabels(recording));
 
     /// <summary>Applies a recipe as preparing a corpus does: a recognised data set's scale, events and channels are heeded.</summary>
     /// <exception cref="EegDataException">No usable EEG channel is left.</exception>
@@ -157,7 +167,13 @@ public sealed class KnownDataset
 
     /// <summary>One of its recordings with all that the data set knows of it: subject, session, channel names, scale and the events of its task.</summary>
     /// <exception cref="EegDataException">The file is not named like one of this data set, or a file of its labels is damaged.</exception>
-    public Recording Describe(Recording recording) =>
+    public Recording Describe(Recording recording) => MendSignal(Attribute(recording));
+
+    internal static KnownDataset? RecogniseSignal(Recording recording) =>
+        All.FirstOrDefault(dataset => dataset.HasItsLabels(recording) && dataset.HasItsSignal(recording));
+
+    /// <summary>Adds what the file's name tells: subject, session and the events of its task.</summary>
+    internal Recording Attribute(Recording recording) =>
         Match(recording) is { Success: true } name
             ? Adapt(recording.WithSubject(Prefix + name.Groups["subject"].Value, name.Groups["session"].Value))
             : throw new EegDataException(
@@ -183,6 +199,9 @@ public sealed class KnownDataset
         var prepared = recipe.Apply(Describe(recording), Narrow(selection));
         return prepared.With(prepared.Description with { Dataset = Name });
     }
+
+    private bool HasItsLabels(Recording recording) =>
+        _tellingLabels.All(label => recording.Signals.Any(signal => signal.Label == label));
 
     private Match Match(Recording recording) =>
         _pathEnd.Match(

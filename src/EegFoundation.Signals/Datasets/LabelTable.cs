@@ -7,7 +7,13 @@ internal static class LabelTable
 {
     private const string Participant = "participant_id";
 
-    public static TaskDefinition Read(string path, string column, double windowSeconds, bool regression)
+    public static TaskDefinition Read(
+        string path,
+        string column,
+        double windowSeconds,
+        bool regression,
+        IReadOnlyList<string>? knownClasses = null
+    )
     {
         column = column.ToLowerInvariant();
         bool bySubject = !TextTable.HasColumns(path, "file") && TextTable.HasColumns(path, Participant);
@@ -25,6 +31,8 @@ internal static class LabelTable
         if (rows.Length == 0)
             throw new EegDataException($"{path} has no labelled rows under its header. Add one for each recording.");
         string[] classes = regression ? [] : [.. rows.Select(row => row.Text(column)).Distinct().Order(StringComparer.Ordinal)];
+        if (knownClasses is not null && !classes.Except(knownClasses).Any())
+            classes = [.. knownClasses];
         if (classes.Length == 1)
             throw new EegDataException($"{path} has the one label \"{classes[0]}\". Give at least two classes.");
         if (
@@ -53,7 +61,7 @@ internal static class LabelTable
             }
         }
 
-        return new(EegTask.LabelsName, classes, windowSeconds) { Files = [.. files.Values] };
+        return new(EegTask.LabelsName, classes, windowSeconds) { Files = [.. files.Values], LabelColumn = column };
     }
 
     /// <summary>Pairs rows with recordings. A row names the end of a path, with or without the extension.</summary>

@@ -35,4 +35,7 @@ public sealed record PrepareOptions
 
     /// <summary>The processes that divide the files between them. All must see the same folders, and each gets the whole result.</summary>
     public ProcessGroup Ranks { get; init; } = ProcessGroup.Alone;
+
+    /// <summary>With it, files are read as a model's training files were, and their names never change their signal.</summary>
+    internal ReadingMemory? Memory { get; init; }
 }

@@ -16,6 +16,10 @@ internal sealed record TaskDefinition(string Name, IReadOnlyList<string> Classes
 
     public IReadOnlyList<FileLabel>? Files { get; init; }
 
+    /// <summary>The column of the table that <see cref="Files"/> came from.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? LabelColumn { get; init; }
+
     /// <summary>Set where the events are to be found in continuous signal.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public SegmentationOptions? Segmentation { get; init; }

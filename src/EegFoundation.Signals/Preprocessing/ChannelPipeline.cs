@@ -69,7 +69,24 @@ internal sealed class ChannelPipeline
     /// <summary>Removed before resampling, because the phases' unequal gains would turn an amplifier's offset into ripple.</summary>
     public float Mean { get; }
 
+    /// <summary>For a segment that is shorter than the high-pass filter, which the filter then lacks: its edge in cycles a sample.</summary>
+    public double? SlowWaveEdge { get; init; }
+
     public void Compute(ISampleReader reader, SampleRange output, Span<float> destination)
+    {
+        if (SlowWaveEdge is not { } edge)
+        {
+            Filter(reader, output, destination);
+            return;
+        }
+
+        using var whole = new Pooled<float>((int)_outputs.Length);
+        Filter(reader, _outputs, whole.Span);
+        LoneWindow.RemoveSlowWaves(whole.Span, edge);
+        whole.Span[_outputs.Locate(output)].CopyTo(destination);
+    }
+
+    private void Filter(ISampleReader reader, SampleRange output, Span<float> destination)
     {
         var widened = _filter.InputFor(output);
         var inside = widened.Within(_outputs);

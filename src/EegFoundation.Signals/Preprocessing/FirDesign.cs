@@ -26,9 +26,12 @@ internal static class FirDesign
         if (highHz is { } high)
             kernel = Edge(high, high + Math.Min(Math.Max(high / 4, 2), rate / 2 - high), rate);
         if (lowHz is { } low)
-            kernel = AddCentred(kernel, Edge(low - Math.Min(Math.Max(low / 4, 2), low), low, rate), -1);
+            kernel = AddCentred(kernel, Edge(low - LowerTransitionHz(low), low, rate), -1);
         return kernel;
     }
+
+    /// <summary>The length of the kernel for a lower edge.</summary>
+    public static double HighPassSeconds(double lowHz) => HammingLengthFactor / LowerTransitionHz(lowHz);
 
     public static double[] Notch(double mainsHz, double rate)
     {
@@ -82,6 +85,8 @@ internal static class FirDesign
         Step(Fourier.Inverse, (value, _) => value);
         return [.. spectrum.Take(kernel.Length).Select(tap => tap.Real).Reverse()];
     }
+
+    private static double LowerTransitionHz(double lowHz) => Math.Min(Math.Max(lowHz / 4, 2), lowHz);
 
     private static double NotchHalfWidth(double hz) => hz / 400;
 

@@ -134,6 +134,10 @@ public sealed class PreparedRecording
         return null;
     }
 
+    /// <summary>From [sample, channel].</summary>
+    internal static PreparedRecording InMemory(PreparedDescription description, float[] frames) =>
+        new(description, self => new HeldFrames(frames, firstSample: 0, self.Montage.Count));
+
     internal IFrameReader OpenReader() => _openReader(this);
 
     internal PreparedRecording With(PreparedDescription description, Func<PreparedRecording, IFrameReader>? openCleaned = null) =>

@@ -81,6 +81,9 @@ internal sealed class Preprocessor
                     ? [$"The recording's own positions are used, {_recording.Positions!.Method}."]
                     : Array.Empty<string>(),
                 .. _faults.GroupBy(fault => fault.Kind).Select(DescribeFaults),
+                .. (_recording.Epochs is not null || _segments.Count == 1) && IsShort(_segments[0].SampleCount)
+                    ? ["Its signal is shorter than the high-pass filter, so slow waves were removed within each epoch instead."]
+                    : Array.Empty<string>(),
             ],
         };
         var prepared = new PreparedRecording(description, self => new PipelineReader(_recording.OpenReader(), self, _pipelines));
@@ -136,6 +139,10 @@ internal sealed class Preprocessor
         return new SampleRanges(ranges).All.Select(range => (FaultKind.Marked, range));
     }
 
+    /// <summary>The high-pass filter would see more of its own padding than of such a segment.</summary>
+    private bool IsShort(long samples) =>
+        _recipe is { HighPassHz: { } edge, Causal: false } && samples < _recipe.SamplingRateHz * FirDesign.HighPassSeconds(edge);
+
     private void AddSegment(ISampleReader reader, Segment segment, double storedSeconds)
     {
         long start = _segments.Count == 0 ? 0 : _segments[^1].Range.End;
@@ -167,8 +174,11 @@ internal sealed class Preprocessor
                 scanners[channel].Mean,
                 new(faults.Select(f => f.Range)),
                 Resampler.For(signal.SamplingRateHz, _recipe),
-                _filter
-            );
+                IsShort(count) ? FirFilter.For(_recipe with { HighPassHz = null }) : _filter
+            )
+            {
+                SlowWaveEdge = IsShort(count) ? _recipe.HighPassHz / _recipe.SamplingRateHz : null,
+            };
 
             double ratio = _recipe.SamplingRateHz / signal.SamplingRateHz;
             foreach (var (kind, native) in faults)

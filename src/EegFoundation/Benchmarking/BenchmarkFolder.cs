@@ -23,6 +23,11 @@ internal sealed record BenchmarkRecord(
 
     public IReadOnlyList<string> Leaks { get; init; } = [];
 
+    /// <summary>What the protocol tests, if by design that is not new people.</summary>
+    public string? Scope { get; init; }
+
+    public bool SubjectsUnknown { get; init; }
+
     public IReadOnlyList<BenchmarkRun> Runs { get; init; } = [];
 }
 

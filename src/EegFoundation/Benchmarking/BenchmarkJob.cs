@@ -79,14 +79,9 @@ internal sealed class BenchmarkJob(BenchmarkPlan plan, IProgress<BenchmarkProgre
                 OutputFolder = folder,
                 Resume = folder is not null,
             },
-            new Relay(step => progress?.Report(new(run, _done.Count, plan.Runs.Count, step))),
+            new Relay<TrainingProgress>(step => progress?.Report(new(run, _done.Count, plan.Runs.Count, step))),
             cancellation
         );
         return tuned.Evaluate(split.Test!);
-    }
-
-    private sealed class Relay(Action<TrainingProgress> report) : IProgress<TrainingProgress>
-    {
-        public void Report(TrainingProgress value) => report(value);
     }
 }

@@ -49,14 +49,20 @@ internal sealed class BenchmarkPlan
             .Range(options.FirstSeed, options.Seeds ?? protocol.UsualSeeds)
             .SelectMany(seed => protocol.FoldsOf(Examples, seed).Select(fold => (Seed: seed, Fold: fold)))
             .ToArray();
-        string[] leaks = Leakage.Find(contenders, folds.Select(each => each.Fold));
+        string[] leaks = Leakage.Find(
+            contenders,
+            folds.Select(each => each.Fold),
+            testsKnownPeople: protocol.ScopeFor(task) is not null
+        );
         if (leaks.Length > 0 && !options.AllowLeakage)
         {
             throw new EegDataException(
-                $"{string.Join(' ', leaks)} The scores would not hold for new people. Use other data or another protocol, or allow it (--allow-leakage)."
+                $"{string.Join(' ', leaks)} The scores would not hold for new people. Pretrain without the test subjects and test on those (--hold-out in both), or allow it (--allow-leakage)."
             );
         }
 
+        foreach (var contender in contenders)
+            Rehearsal.Run(contender, folds.Select(each => each.Fold));
         Runs = [.. folds.SelectMany(each => RunsOf(each.Fold, each.Seed, contenders, baselines))];
         Record = new(
             task.Name,
@@ -67,6 +73,8 @@ internal sealed class BenchmarkPlan
         )
         {
             Leaks = leaks,
+            Scope = protocol.ScopeFor(task),
+            SubjectsUnknown = Examples.Any(example => !example.HasKnownSubject),
         };
     }
 

@@ -70,6 +70,18 @@ public sealed class BenchmarkResult
     /// <summary>The leakage that was allowed, in words. With any, the scores do not hold for new people.</summary>
     public IReadOnlyList<string> Leaks => _record.Leaks;
 
+    /// <summary>Whether a recording's subject is unknown, so that one person may be on both sides of a fold unnoticed.</summary>
+    public bool SubjectsUnknown => _record.SubjectsUnknown;
+
+    /// <summary>What the scores hold for, in words, such as <c>new people</c> or <c>new sessions of known people</c>.</summary>
+    public string Scope =>
+        _record.Scope
+        ?? (
+            Leaks.Count > 0 ? "people whom a model has seen"
+            : SubjectsUnknown ? "new recordings of unknown subjects, who may be in the training data"
+            : "new people"
+        );
+
     /// <summary>False while runs are missing.</summary>
     public bool IsFinished => _record.Finished;
 

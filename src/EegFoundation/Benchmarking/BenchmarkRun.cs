@@ -43,7 +43,10 @@ public sealed record BenchmarkRun(string Model, Origin Origin, string? Condition
     public string? Note { get; init; }
 
     /// <summary>The model with its origin, such as <c>hear, no pretraining</c>.</summary>
-    public string Label => Origin == Origin.Untrained ? $"{Model}, no pretraining" : Model;
+    public string Label =>
+        Origin != Origin.Untrained ? Model
+        : Model.Contains("pretrain", StringComparison.OrdinalIgnoreCase) ? $"random weights in place of {Model}"
+        : $"{Model}, no pretraining";
 
     internal (string, Origin, string?, string, int) Key => (Model, Origin, Condition, Fold, Seed);
 }

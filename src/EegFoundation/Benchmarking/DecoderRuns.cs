@@ -31,7 +31,7 @@ internal static class DecoderRuns
     {
         try
         {
-            return (Fit(new() { Views = [view] }, split, cancellation).Evaluate(split.Test!), null);
+            return (EegDecoder.Fit(TrainingOf(split), new() { Views = [view] }, cancellation).Evaluate(split.Test!), null);
         }
         catch (Exception error) when (error is EegDataException or ArgumentException)
         {
@@ -54,8 +54,12 @@ internal static class DecoderRuns
             );
         }
 
-        bool leaves = options is { Views: null, UsePretrained: true } && Decoding.Decoders.EncoderViews.Pretrained().Any(Leaks);
-        var scores = Fit(leaves ? options with { UsePretrained = false } : options, split, cancellation).Evaluate(split.Test!);
+        bool leaves =
+            options is { UsePretrained: true } and ({ Views: null } or { Thorough: not null })
+            && Decoding.Decoders.EncoderViews.Pretrained().Any(Leaks);
+        var scores = EegDecoder
+            .Fit(TrainingOf(split), leaves ? options with { UsePretrained = false } : options, cancellation)
+            .Evaluate(split.Test!);
         return (
             scores,
             leaves ? "It was fitted without the pretrained encoder, which has seen test subjects of the fold." : null
@@ -68,15 +72,12 @@ internal static class DecoderRuns
         {
             ["align"] = options.Align,
             ["pretrained"] = options.UsePretrained,
+            ["thorough_s"] = options.Thorough?.TotalSeconds,
             ["views"] = options.Views?.Select(view => view.Name),
             ["more_views"] = options.MoreViews.Select(view => view.Name),
         };
 
     /// <summary>A decoder leaves groups out by itself, so the validation part is training data to it.</summary>
-    private static EegDecoder Fit(DecoderOptions options, DataSplit split, CancellationToken cancellation) =>
-        EegDecoder.Fit(
-            new ExampleSet(split.Training.Task, [.. split.Training, .. split.Validation ?? Enumerable.Empty<Example>()], []),
-            options,
-            cancellation
-        );
+    public static ExampleSet TrainingOf(DataSplit split) =>
+        new(split.Training.Task, [.. split.Training, .. split.Validation ?? Enumerable.Empty<Example>()], []);
 }

@@ -11,6 +11,9 @@ internal sealed record Fold(string Name, Func<Example, bool> Trains, Func<Exampl
     /// <summary>Folds of one condition are averaged together.</summary>
     public string? Condition { get; init; }
 
+    /// <summary>Whether it cuts recordings in time.</summary>
+    public bool SplitsRecordings { get; init; }
+
     public IReadOnlyList<string>? TrainingChannels { get; init; }
 
     public IReadOnlyList<string>? TestChannels { get; init; }
@@ -19,7 +22,8 @@ internal sealed record Fold(string Name, Func<Example, bool> Trains, Func<Exampl
         new(
             On(TrainingChannels, examples.Subset(Trains)),
             Validates is null ? null : On(TrainingChannels, examples.Subset(Validates)),
-            On(TestChannels, examples.Subset(Tests))
+            On(TestChannels, examples.Subset(Tests)),
+            SplitsRecordings
         );
 
     private static ExampleSet On(IReadOnlyList<string>? channels, ExampleSet examples)

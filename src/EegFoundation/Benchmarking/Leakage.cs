@@ -6,7 +6,7 @@ namespace EegFoundation.Benchmarking;
 /// <summary>Finds test subjects that a model will have seen.</summary>
 internal static class Leakage
 {
-    public static string[] Find(IReadOnlyList<Contender> contenders, IEnumerable<Fold> folds)
+    public static string[] Find(IReadOnlyList<Contender> contenders, IEnumerable<Fold> folds, bool testsKnownPeople = false)
     {
         var (inTraining, tested) = (new SortedSet<string>(StringComparer.Ordinal), new SortedSet<string>(StringComparer.Ordinal));
         var examples = contenders[0].Examples;
@@ -23,12 +23,12 @@ internal static class Leakage
 
         return
         [
-            .. inTraining.Count > 0
+            .. inTraining.Count > 0 && !testsKnownPeople
                 ? [$"The test subjects {Wording.Some(inTraining, 5)} are also in the training data."]
                 : Array.Empty<string>(),
             .. from contender in contenders
             where contender.Pretrained is not null
-            let seen = tested.Intersect(SeenPeople.Among(contender.Examples, contender.Pretrained!)).ToArray()
+            let seen = tested.Intersect(contender.Pretrained!.Seen.PeopleAmong(contender.Examples)).ToArray()
             where seen.Length > 0
             select $"The model {contender.Name} saw the test subjects {Wording.Some(seen, 5)} before this benchmark.",
         ];

@@ -14,7 +14,7 @@ public sealed class Protocol
     /// <summary>HEAR's protocol: subjects are dealt 3:1:1 anew for each of three seeds, and the validation part chooses the epoch.</summary>
     public static Protocol Split { get; } = new("3:1:1 split by subject", SplitFolds, usualSeeds: 3);
 
-    /// <summary>The folds of a data set's task. Those of a task that pools its subjects count as leakage.</summary>
+    /// <summary>The folds of a data set's task. Those of a task that pools its subjects test known people, and say so.</summary>
     public static Protocol TaskFolds { get; } = new("the task's own folds", OwnFolds);
 
     /// <summary>Trains on one subject and tests on all the others, for each subject.</summary>
@@ -39,10 +39,44 @@ public sealed class Protocol
                 ))
         );
 
+    /// <summary>
+    /// Tests on each session of a person after training on their others. A file without a session is one, and files without a subject
+    /// are one person's.
+    /// </summary>
+    public static Protocol CrossSession { get; } =
+        new("cross-session", (examples, _) => PersonFolds.CrossSession(examples)) { Scope = "new sessions of known people" };
+
     /// <summary>What it does, in a few words.</summary>
     public string Description { get; }
 
     internal int UsualSeeds { get; }
+
+    /// <summary>What it tests, if by design that is not new people.</summary>
+    private string? Scope { get; init; }
+
+    private Protocol? Base { get; init; }
+
+    /// <summary>Cuts each session into blocks of time, and tests on each after training on the windows that do not touch it.</summary>
+    public static Protocol WithinSession(int blocks = 5)
+    {
+        Check.That(blocks >= 2, "at least 2", blocks);
+        return new($"within-session, {blocks} blocks of time", (examples, _) => PersonFolds.WithinSession(examples, blocks))
+        {
+            Scope = "other trials of known sessions",
+        };
+    }
+
+    /// <summary>Tests on these subjects, such as those that were kept out of pretraining, after training on all the others.</summary>
+    public static Protocol HoldOut(params IReadOnlyCollection<string> subjects)
+    {
+        Check.Positive(subjects.Count, "The number of subjects to hold out");
+        string[] tested = [.. subjects];
+        return new($"holding out {Wording.Some(tested, tested.Length)}", (examples, _) =>
+        {
+            Corpus.RequireSubjects(tested, examples.Subjects);
+            return [new("held out", example => !tested.Contains(example.Subject), example => tested.Contains(example.Subject))];
+        });
+    }
 
     /// <summary>Tests on every k-th subject, by the order of their names.</summary>
     public static Protocol SubjectFolds(int folds)
@@ -110,6 +144,10 @@ public sealed class Protocol
 
     internal static string ConditionOf(int channels) => channels == 1 ? "1 channel" : $"{channels} channels";
 
+    /// <summary>What it tests on a task, if by design that is not new people; otherwise null.</summary>
+    internal string? ScopeFor(EegTask task) =>
+        Base?.ScopeFor(task) ?? Scope ?? (this == TaskFolds && task.PoolsSubjects ? "new runs of known people" : null);
+
     internal Fold[] FoldsOf(ExampleSet examples, int seed) => [.. _folds(examples, seed)];
 
     private static IEnumerable<Fold> SplitFolds(ExampleSet examples, int seed)
@@ -148,7 +186,7 @@ public sealed class Protocol
         examples.Select(groupOf).Distinct().Order(StringComparer.Ordinal).ToArray() is var groups && groups.Length >= least
             ? groups
             : throw new EegDataException(
-                $"This protocol needs {least} {unit}, but the data have {groups.Length}. Add data, or choose another protocol."
+                $"This protocol needs {least} {unit}, but the data have {groups.Length}. Add data, or choose another protocol, such as within-session."
             );
 
     private Protocol Varied(
@@ -169,5 +207,8 @@ public sealed class Protocol
                     }
                     : throw new ArgumentException("A protocol can vary the layouts or the number of channels, but not both."),
             UsualSeeds
-        );
+        )
+        {
+            Base = this,
+        };
 }

@@ -24,6 +24,29 @@ internal sealed record Provenance
 
     /// <summary>The SHA-256 of each raw file.</summary>
     public IReadOnlyList<string> FineTuningRecordings { get; init; } = [];
+
+    /// <summary>The parts of those that it was tuned on. One that is not listed counts whole.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyDictionary<string, IReadOnlyList<Stretch>>? FineTuningStretches { get; init; }
+
+    /// <summary>How its files were read. Without it, as in release 0.1, a public data set's file is recognised by its name.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<SeenInput>? Inputs { get; init; }
+
+    /// <summary>With the layouts of more recordings, and how those were read.</summary>
+    public Provenance WithMontagesOf(IEnumerable<PreparedRecording> recordings)
+    {
+        PreparedRecording[] distinct = [.. recordings.Distinct()];
+        var added = distinct
+            .Select(recording => recording.Montage)
+            .Distinct()
+            .Select(montage => new SeenMontage(montage.Id, [.. montage.Select(c => c.Name)]));
+        return this with
+        {
+            Montages = [.. Montages.Concat(added).DistinctBy(montage => montage.Id)],
+            Inputs = new ReadingMemory(Inputs ?? []).With(distinct),
+        };
+    }
 }
 
 /// <summary>A checkpoint's config.json.</summary>

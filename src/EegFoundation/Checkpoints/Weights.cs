@@ -31,7 +31,7 @@ internal static class Weights
         );
     }
 
-    /// <exception cref="EegDataException">Names every tensor that is missing, surplus or of another shape.</exception>
+    /// <exception cref="EegDataException">Names the tensors that are missing, surplus or of another shape.</exception>
     public static void Copy(
         IReadOnlyDictionary<string, Tensor> from,
         IReadOnlyDictionary<string, Tensor> to,
@@ -51,10 +51,15 @@ internal static class Weights
         ];
         if (problems.Length > 0)
         {
-            throw new EegDataException(
-                $"{source} {misfit}\n  "
-                    + string.Join("\n  ", problems)
-            );
+            const int MostOfAKind = 8;
+            var lines = problems
+                .GroupBy(problem => problem[..problem.IndexOf(':')])
+                .SelectMany(same =>
+                    same.Count() > MostOfAKind
+                        ? same.Take(MostOfAKind).Append($"{same.Key}: {same.Count() - MostOfAKind} more")
+                        : same
+                );
+            throw new EegDataException($"{source} {misfit}\n  {string.Join("\n  ", lines)}");
         }
 
         using var noGradient = no_grad();

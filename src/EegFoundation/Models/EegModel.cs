@@ -9,6 +9,7 @@ using EegFoundation.Signals.Channels;
 using EegFoundation.Signals.Datasets;
 using EegFoundation.Signals.Preprocessing;
 using EegFoundation.Signals.Recordings;
+using EegFoundation.Tokenizers;
 using EegFoundation.Training;
 
 namespace EegFoundation;
@@ -74,7 +75,9 @@ public sealed class EegModel : IDisposable
 
     internal Provenance Provenance { get; set; }
 
-    internal SeenData Seen => new(SeenSubjects, Provenance.FineTuningRecordings, Provenance.PretrainingRecordings ?? []);
+    internal SeenData Seen => Provenance.Seen();
+
+    internal ReadingMemory Memory => new(Provenance.Inputs ?? []);
 
     /// <summary>A model with random weights.</summary>
     /// <param name="options">The architecture.</param>
@@ -97,16 +100,20 @@ public sealed class EegModel : IDisposable
     /// <summary>Opens a checkpoint folder on the CPU.</summary>
     /// <param name="folder">The checkpoint.</param>
     /// <param name="optionsType">The <see cref="EncoderOptions"/> record of an encoder of your own; null for a built-in model.</param>
-    /// <exception cref="EegDataException">It is damaged or of a later format; the message names every tensor that does not fit.</exception>
+    /// <exception cref="EegDataException">It is damaged or of a later format; the message names the tensors that do not fit.</exception>
     public static EegModel Load(string folder, Type? optionsType = null)
     {
         var files = new CheckpointFolder(folder);
         var config = files.ReadConfig();
-        var model = ModelConfig.Build(files, config, optionsType);
+        using var scope = NewDisposeScope();
+        var stored = SafeTensors.Read(files.WeightsFile).Tensors;
+
+        // With some room, so that a small misfit is told tensor by tensor.
+        long room = 2 * stored.Values.Sum(tensor => tensor.numel()) + (1 << 20);
+        var model = Layers.Initial.Within(room, () => ModelConfig.Build(files, config, optionsType));
         try
         {
-            using var scope = NewDisposeScope();
-            Weights.Copy(SafeTensors.Read(files.WeightsFile).Tensors, model.NamedTensors(), files.WeightsFile);
+            Weights.Copy(stored, model.NamedTensors(), files.WeightsFile);
             model.IsFinished = config.Finished;
             return model;
         }
@@ -141,9 +148,55 @@ public sealed class EegModel : IDisposable
         Backend = backend;
     }
 
-    /// <summary>Preprocesses a raw recording as the training data were. The result tells what became of each channel.</summary>
+    /// <summary>Preprocesses a raw recording as the training data were. The result tells what became of each channel, and warns of channels or an amplitude unlike theirs.</summary>
     public PreparedRecording Prepare(Recording recording, ChannelSelection? channels = null) =>
-        KnownDataset.RecogniseAndPrepare(recording, Recipe, channels);
+        Provenance is { Inputs: null, PretrainingRecordings: null, Montages: [_, ..] }
+            ? KnownDataset.RecogniseAndPrepare(recording, Recipe, channels)
+            : Memory.Prepare(recording, Recipe, channels);
+
+    /// <summary>Opens a raw file with the options that the training files with the same labels were read with, such as their unit.</summary>
+    public Recording Open(string path) => Memory.Open(path, given: null).Recording;
+
+    /// <summary>Windows of one montage and length as tensors on its device, for your own training loop. They join the current dispose scope.</summary>
+    /// <exception cref="EegDataException">A window was prepared with another recipe.</exception>
+    public EegBatch ToBatch(IReadOnlyList<Window> windows)
+    {
+        int kinds = windows.DistinctBy(window => (window.Recording.Montage, window.SampleCount)).Count();
+        Check.That(kinds == 1, "1; group the windows by them", kinds, "The number of montages and lengths in a batch");
+        ModelFit.Require(Encoder, Recipe, windows);
+        var loader = new BatchLoader(
+            windows,
+            new()
+            {
+                Shuffle = false,
+                BatchSize = windows.Count,
+                MaxTokens = int.MaxValue,
+            }
+        );
+        return EegBatch.From(loader.Read().Single(), Backend);
+    }
+
+    /// <summary>
+    /// A copy for one person, on the CPU, which starts from this model's head and moves it as far as their labelled trials justify. With none
+    /// it predicts as this one does.
+    /// </summary>
+    /// <exception cref="EegDataException">The model labels no windows, or the examples have other classes or another recipe.</exception>
+    public EegModel Calibrate(ExampleSet examples)
+    {
+        Scores.RequireLabelsOf(RequireTask(segments: false), examples);
+        ModelFit.Require(Encoder, Recipe, examples.Select(example => example.Window), Head);
+        var copy = ModelConfig.Copy(this, Encoder.Options);
+        (copy.IsFinished, copy.Provenance) = (IsFinished, Provenance.TunedOn(Task!, examples));
+        if (examples.Count > 0)
+            HeadCalibration.Apply(copy, examples.InTermsOf(Task!));
+        return copy;
+    }
+
+    /// <summary>Stores its scores on held-out data beside its checkpoint, where its report and <c>eegfm inspect</c> lead with them.</summary>
+    public void SaveScores(string folder, Scores heldOut) =>
+        HeldOutScore.Write(folder, SafeTensors.Checksum(NamedTensors()), heldOut);
+
+    internal HeldOutScore? ScoresIn(string folder) => HeldOutScore.Read(folder, SafeTensors.Checksum(NamedTensors()));
 
     /// <summary>Which of a recording's channels the encoder uses, drops and misses.</summary>
     /// <exception cref="EegDataException">It cannot work on the recording's montage.</exception>
@@ -186,14 +239,35 @@ public sealed class EegModel : IDisposable
         return Inference.Run(Encoder, Backend, windows, output => output.Pooled);
     }
 
-    /// <summary>Prepares a raw recording on any montage and predicts for consecutive windows.</summary>
+    /// <summary>
+    /// Prepares a raw recording on any montage and predicts for consecutive windows. A model that learnt from windows at events wants
+    /// <see cref="PredictAtEvents"/> instead, and says so in the warnings of each prediction's recording.
+    /// </summary>
     /// <exception cref="EegDataException">The model is not fine-tuned, or the recording has no usable window.</exception>
-    public IReadOnlyList<Prediction> Predict(Recording recording) =>
-        Prepare(recording).Windows(WindowSeconds) is [_, ..] windows
+    public IReadOnlyList<Prediction> Predict(Recording recording)
+    {
+        var prepared = Prepare(recording);
+        if (Task is { IsEventLocked: true })
+        {
+            const string Warning =
+                "The model learnt from windows that are tied to events, and these are not. Use PredictAtEvents.";
+            prepared = prepared.With(prepared.Description with { Warnings = [.. prepared.Warnings, Warning] });
+            System.Diagnostics.Trace.TraceWarning(Warning);
+        }
+
+        return prepared.Windows(WindowSeconds) is [_, ..] windows
             ? Predict(windows)
             : throw new EegDataException(
                 $"{recording.Source} has no sound stretch of {WindowSeconds} s. Give a longer recording."
             );
+    }
+
+    /// <summary>Prepares a raw recording on any montage, and predicts for the window at each of the task's events.</summary>
+    /// <exception cref="EegDataException">The model did not learn from events, or the recording has none of them.</exception>
+    public IReadOnlyList<Prediction> PredictAtEvents(Recording recording) =>
+        RequireTask(segments: false) is { IsEventLocked: true } task
+            ? Predict([.. task.ExamplesIn(Prepare(recording)).Select(example => example.Window)])
+            : throw new EegDataException("The model did not learn from windows at events. Use Predict.");
 
     /// <summary>Predicts for each window.</summary>
     /// <exception cref="EegDataException">The model is not fine-tuned, or a window was prepared with another recipe.</exception>
@@ -252,8 +326,9 @@ public sealed class EegModel : IDisposable
         ModelFit.Require(Encoder, Recipe, windows, Head);
         return
         [
-            .. windows.Zip(Inference.Run(Encoder, backend, windows, Head!.call), (window, outputs) =>
-                new Prediction(window, classes, outputs)
+            .. windows.Zip(
+                Inference.Run(Encoder, backend, windows, Head!.call),
+                (window, outputs) => new Prediction(window, classes, outputs)
             ),
         ];
     }

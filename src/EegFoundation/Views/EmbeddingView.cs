@@ -54,7 +54,8 @@ public sealed class EmbeddingView(EegModel model, string name = "embedding") : I
     void IStoredView.Store(string folder) => model.Save(folder);
 
     /// <summary>EegFoundation.Decoding calls this by name when it opens a decoder.</summary>
-    internal static IView Restore(string name, string folder) => new EmbeddingView(EegModel.Load(folder), name);
+    internal static IView Restore(string name, string folder) =>
+        (IView?)NetworkView.Restore(name, folder) ?? new EmbeddingView(EegModel.Load(folder), name);
 
     /// <summary>One row for each window, of what <paramref name="read"/> makes of the encoder's output.</summary>
     internal static float[][] Run(EegModel model, IReadOnlyList<Trial> trials, Func<Encoders.EncoderOutput, Tensor> read)

@@ -29,6 +29,13 @@ public class LoneWindowTests
             float[] cut = [.. signal.SelectMany(row => row[Start..(Start + (int)(seconds * Rate))])];
             float[] alone = LoneWindow.Prepare(cut, Samples.Montage(Samples.Central), Rate, recipe);
             (Samples.Rms(alone.Minus(whole)) / Samples.Rms(whole)).Should().BeLessThan(mostError, recipe.Name);
+            if (seconds > 1)
+                continue;
+
+            var epoch = recipe.Apply(Recording.FromSamples(labels, [.. cut.Chunk(cut.Length / 3)], Rate));
+            float[] asRecording = [.. epoch.Read(0, whole.Length / 3).SelectMany(row => row)];
+            (Samples.Rms(asRecording.Minus(whole)) / Samples.Rms(whole)).Should().BeLessThan(mostError, recipe.Name);
+            epoch.Warnings.Should().ContainMatch("*shorter than the high-pass filter*");
         }
     }
 }

@@ -165,6 +165,33 @@ public class FitCommandTests : ToolTest
         Run(["benchmark", .. benchmark, "eegnet", "--align"]).Error.Should().Contain("--align needs --model fit");
     }
 
+    [Fact]
+    public void The_pretrained_encoder_is_a_default_view_and_a_thorough_fit_adds_networks_that_did_not_see_what_they_score()
+    {
+        string[] fit = ["--data", Write(people: 4), .. HandFlags, "--overwrite", "--out", Folder["decoder"]];
+        string[] Views(params string[] flags) =>
+            [.. RunJson("fit", [.. fit, .. flags]).GetProperty("shares").EnumerateObject().Select(share => share.Name)];
+
+        Views("--no-pretrained").Should().NotContain("foundation-small");
+        Views("--thorough", "--minutes", "0.02").Should().Contain(["foundation-small", "foundation-small, fine-tuned", "EEGNet"]);
+
+        // On its own, the fine-tuned network learns the hands, is stored, and finds nothing in labels that are dealt at random.
+        var examples = Hands.Examples(Signals.Datasets.Corpus.Load([Folder["raw"]], Signals.Preprocessing.Recipe.Fit));
+        DecoderOptions Alone() =>
+            new() { Views = [Pretrained.PretrainedViews.FineTuned(TimeSpan.FromMinutes(10), pretrained: true)[0]] };
+        var decoder = EegDecoder.Fit(examples, Alone());
+        decoder.Save(Folder["alone"]);
+        decoder.Estimate.Score.Should().BeGreaterThan(0.75);
+        EegDecoder.Load(Folder["alone"]).Evaluate(examples).Values.Should().Equal(decoder.Evaluate(examples).Values);
+        var random = new Random(0);
+        var shuffled = new Signals.Datasets.ExampleSet(
+            examples.Task,
+            examples.Select(example => example with { Target = random.Next(2) }),
+            []
+        );
+        EegDecoder.Fit(shuffled, Alone()).Estimate.IsAboveChance.Should().BeFalse();
+    }
+
     private string Write(int people)
     {
         foreach (int seed in Enumerable.Range(0, people))

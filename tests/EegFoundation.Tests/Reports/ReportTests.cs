@@ -160,6 +160,6 @@ public partial class ReportTests : ToolTest
             .Matches(page)
             .Select(match => XDocument.Parse(Encoding.UTF8.GetString(Convert.FromBase64String(match.Groups[1].Value))));
 
-    [GeneratedRegex("svg\\+xml;base64,([^\"]+)")]
+    [GeneratedRegex("src=\"data:image/svg\\+xml;base64,([^\"]+)")]
     private static partial Regex EmbeddedSvg();
 }
