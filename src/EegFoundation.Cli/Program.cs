@@ -30,7 +30,7 @@ internal static class Program
 
         // Numbers are read and printed alike in every locale.
         CultureInfo.CurrentCulture = CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
-        if (args is ["pretrain" or "finetune" or "evaluate" or "benchmark" or "segment" or "demo", ..])
+        if (args is ["pretrain" or "rebuild" or "finetune" or "evaluate" or "benchmark" or "segment" or "demo", ..])
             Allocator.KeepFreedMemory();
 
         // Windows would write labels in the console's code page, with question marks for what that lacks.
@@ -66,6 +66,7 @@ internal static class Program
             new ChannelsCommand(),
             new PrepareCommand(),
             new PretrainCommand(),
+            new RebuildCommand(),
             new FinetuneCommand(),
             new EvaluateCommand(),
             new BenchmarkCommand(),

@@ -13,7 +13,7 @@ internal static class Flags
     public static Option<string> Checkpoint(bool required = true) =>
         new("--checkpoint")
         {
-            Description = "The folder of a trained model or a decoder.",
+            Description = "The folder of a trained model or a decoder, or foundation-small for our pretrained model.",
             HelpName = "DIR",
             Required = required,
         };

@@ -2,6 +2,7 @@ using System.CommandLine;
 using EegFoundation.Cli.Arguments;
 using EegFoundation.Cli.Output;
 using EegFoundation.Decoding;
+using EegFoundation.Pretrained;
 using EegFoundation.Signals.Datasets;
 using EegFoundation.Signals.Formats;
 using EegFoundation.Signals.Recordings;
@@ -33,7 +34,7 @@ internal sealed class InspectCommand : ToolCommand
                 Directory.Exists(path)
                 && !Path.TrimEndingDirectorySeparator(path).EndsWith(".mff", StringComparison.OrdinalIgnoreCase);
         var options = _reading.Reading(parsed);
-        bool isCheckpoint = File.Exists(Path.Combine(path, "config.json")),
+        bool isCheckpoint = ModelFlags.IsShipped(path) || File.Exists(Path.Combine(path, "config.json")),
             isShards = isFolder ? Directory.EnumerateFiles(path, "*.hdf5").Any() : Path.GetExtension(path) == ".hdf5";
         if (parsed.GetValue(_verify) && (isCheckpoint || !isShards))
             throw new UsageException("--verify is for shards. A checkpoint is checked whenever it is opened.");
@@ -45,7 +46,7 @@ internal sealed class InspectCommand : ToolCommand
         else if (isCheckpoint)
         {
             RefuseReading(options, new());
-            using var model = EegModel.Load(path);
+            using var model = ModelFlags.IsShipped(path) ? FoundationSmall.Load() : EegModel.Load(path);
             ModelDisplay.Show(terminal, model, asJson, model.ScoresIn(path));
         }
         else if (isShards)
