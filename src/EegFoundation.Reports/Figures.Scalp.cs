@@ -67,14 +67,14 @@ public static partial class Figures
         double[][] byChannel = [.. montage.Select((_, channel) => epochs.Select(epoch => epoch[channel]).ToArray())];
         return new(
             $"Channel attention over {unit}s",
-            "Each column sums to 1.",
+            "Each column sums to 1, and white is an equal share.",
             (720, Math.Clamp(120 + 15 * montage.Count, 260, 720)),
             1,
             plot =>
             {
-                var range = Style.RangeOf(byChannel.SelectMany(row => row));
-                plot.Image(byChannel, new(-0.5, byChannel[0].Length - 0.5, -0.5, montage.Count - 0.5), Style.Sequential, range);
-                plot.Scale(Style.Sequential, range.Low, range.High, "share of the attention");
+                var range = AroundUniform(byChannel.SelectMany(row => row), uniform: 1.0 / montage.Count);
+                plot.Image(byChannel, new(-0.5, byChannel[0].Length - 0.5, -0.5, montage.Count - 0.5), Style.Diverging, range);
+                plot.Scale(Style.Diverging, range.Low, range.High, "share of the attention");
                 plot.Axes.Left.Name(montage.Select(channel => channel.Name));
                 plot.Axes.Bottom.Name(byChannel[0].Select((_, epoch) => $"{epoch + 1}"), most: 15);
                 plot.Label("Channel attention", Style.Plain(unit));

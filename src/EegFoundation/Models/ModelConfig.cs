@@ -5,7 +5,6 @@ using EegFoundation.Heads;
 using EegFoundation.Segmentation;
 using EegFoundation.Signals;
 using EegFoundation.Signals.Datasets;
-using EegFoundation.Signals.Preprocessing;
 
 namespace EegFoundation;
 
@@ -58,22 +57,6 @@ internal static class ModelConfig
         Weights.Copy(model.NamedTensors(), copy.NamedTensors(), "The model");
         return copy;
     }
-
-    public static Provenance WithMontagesOf(this Provenance provenance, IEnumerable<PreparedRecording> recordings) =>
-        provenance with
-        {
-            Montages =
-            [
-                .. provenance
-                    .Montages.Concat(
-                        recordings
-                            .Select(r => r.Montage)
-                            .Distinct()
-                            .Select(montage => new SeenMontage(montage.Id, [.. montage.Select(c => c.Name)]))
-                    )
-                    .DistinctBy(montage => montage.Id),
-            ],
-        };
 
     private static EegModel Assemble(CheckpointConfig config, EncoderOptions options)
     {

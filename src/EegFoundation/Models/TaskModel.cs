@@ -55,16 +55,7 @@ internal static class TaskModel
         // Seeded again, so that the head does not depend on how many weights the encoder drew.
         manual_seed(seed).Dispose();
         var head = plan.CreateHead(encoder, width => createOutput(width, encoder.Width));
-        return new(encoder, recipe, Extend(start.Provenance, seen), task.WindowSeconds, task, head);
+        var provenance = start.Provenance.WithMontagesOf(seen.Select(example => example.Window.Recording)).TunedOn(task, seen);
+        return new(encoder, recipe, provenance, task.WindowSeconds, task, head);
     }
-
-    private static Provenance Extend(Provenance before, Example[] seen) =>
-        before.WithMontagesOf(seen.Select(e => e.Window.Recording)) with
-        {
-            FineTuningSubjects = [.. before.FineTuningSubjects.Union(seen.Select(example => example.Subject))],
-            FineTuningRecordings =
-            [
-                .. before.FineTuningRecordings.Union(seen.Select(example => example.Window.Recording.Identity)),
-            ],
-        };
 }

@@ -127,7 +127,8 @@ public class StudyTests : ToolTest
             ]
         );
 
-        error.Should().Contain("39 examples").And.Contain("10 examples");
+        error.Should().Contain("39 examples").And.Contain("10 examples").And.NotContain("too high");
+        RunJson("evaluate", "--checkpoint", Folder["run"], "--data", file).As<int>("seen_examples").Should().Be(39);
         File.ReadLines(Folder["run/metrics.jsonl"])
             .Max(line => System.Text.Json.JsonElement.Parse(line).As<double>("learning_rate"))
             .Should()

@@ -43,6 +43,13 @@ public class ScalarLifetimeTests : TorchTest
             .Should().Equal(typeof(Convolutions));
 
     [Fact]
+    public void No_model_calls_the_matmul_that_aborts_on_errors() =>
+        typeof(EegModel).Assembly.GetTypes()
+            .Where(type => type.Namespace != "EegFoundation.Benchmarking")
+            .Where(type => type.GetMethods(Declared).SelectMany(Callees).Any(callee => callee.Name is "matmul"))
+            .Should().BeEmpty();
+
+    [Fact]
     public async Task Collections_on_another_thread_do_not_change_training()
     {
         using var calm = await Pretrainer.RunAsync(Small, Simulated, QuickPretraining);
