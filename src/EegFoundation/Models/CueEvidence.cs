@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using EegFoundation.Encoders;
 using EegFoundation.Evaluation;
+using EegFoundation.Segmentation;
 using EegFoundation.Signals.Datasets;
 using EegFoundation.Signals.Preprocessing;
 
@@ -77,13 +78,23 @@ internal sealed record CueEvidence(double Response, double Rhythm)
         double seconds = Math.Clamp(
             events.Min(each => each.Event.DurationSeconds), ShortestSeconds, Math.Max(ShortestSeconds, task.WindowSeconds)
         );
-        return Of(
+        var marked =
             from each in events
             let onset = each.Event.OnsetSeconds + Math.Max(0, each.Event.DurationSeconds - seconds) / 2
             let window = each.Recording.WindowAt(onset, seconds)
             where window is not null
-            select new Example(window, task.Classes.ToList().IndexOf(each.Event.Text), each.Recording.Subject)
-        );
+            select new Example(window, task.Classes.ToList().IndexOf(each.Event.Text), each.Recording.Subject);
+        if (task.Classes.Count > 1)
+            return Of(marked);
+
+        // A single class has only the signal between its events to differ from.
+        var labels = new BlockLabels(task);
+        var between =
+            from tile in examples.Select(example => example.Window)
+            let window = tile.Recording.WindowAt(tile.OnsetSeconds, seconds)
+            where window is not null && labels.Of(tile).All(label => label == 0)
+            select new Example(window, 1, tile.Recording.Subject);
+        return Of(marked.Concat(between));
     }
 
     private static IEnumerable<float> Waveform(float[] channel, double rate)

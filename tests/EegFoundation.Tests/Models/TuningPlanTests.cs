@@ -26,6 +26,20 @@ public class TuningPlanTests : TorchTest
     }
 
     [Fact]
+    public void A_segmenter_keeps_its_rhythm_features_for_a_rhythm_even_of_a_single_class()
+    {
+        static EncoderOptions Kept(ExampleSet trials, params string[] events)
+        {
+            var task = EegTask.Segmenting(events.ToDictionary(text => text));
+            var corpus = new Corpus(trials.Select(example => example.Window.Recording).Distinct());
+            return TuningPlan.For(EegnetOptions.WithRhythms, task.Examples(corpus), FineTuningOptions.Segmentation).Architecture;
+        }
+
+        Kept(Flicker.Value, "13 Hz").Should().Be(EegnetOptions.WithRhythms);
+        Kept(LearningTests.Oddball(Recipe.Eegnet), "target", "non-target").Should().Be(EegnetOptions.Default);
+    }
+
+    [Fact]
     public void What_the_user_states_holds_even_if_it_is_the_general_default()
     {
         double Rate(FineTuningOptions options) =>
