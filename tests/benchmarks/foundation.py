@@ -16,6 +16,7 @@ parser.add_argument("shared", type=Path, help="holds reference_stack.py and data
 parser.add_argument("work", type=Path, help="for shards and vectors, which are kept")
 parser.add_argument("models", nargs="+", help="foundation-small, random-SEED, a checkpoint's folder, or reference")
 parser.add_argument("--only", nargs="+", choices=["tasks", "halves", "curve"], default=["tasks", "halves", "curve"])
+parser.add_argument("--tasks", nargs="+", default=[*HEADLINE, "motor", "p300"])
 parser.add_argument("--fold", type=int, default=0, help="the test fold; with any other, fold 0 is not used at all")
 arguments = parser.parse_args()
 sys.dont_write_bytecode = True
@@ -31,7 +32,8 @@ def examples(model: str, task: str, layout: int = 0) -> tuple[np.ndarray, ...]:
     else:
         vectors = arguments.work / f"{task}-{layout}-{Path(model).name}.npy"
         if not vectors.exists():
-            subprocess.run(["dotnet", arguments.benchmarks, "embed-tasks", arguments.shared / "data", arguments.work, model], check=True)
+            embed = ["embed-tasks", arguments.shared / "data", arguments.work, model]
+            subprocess.run(["dotnet", arguments.benchmarks, *embed], check=True)
         x, (y, people, folds) = np.load(vectors), np.load(arguments.work / f"{task}-{layout}.npy").T.astype(int)
     used = (folds != 0) | (arguments.fold == 0)
     return x[used], y[used], people[used], folds[used]
@@ -79,7 +81,8 @@ def curve(model: str, task: str) -> list[float]:
         scores = []
         for draw in range(DRAWS):
             random = np.random.default_rng(draw)
-            groups = [random.permutation(pool[label == each])[:max(2, round(share * sum(label == each)))] for each in np.unique(label)]
+            groups = [random.permutation(pool[label == each]) for each in np.unique(label)]
+            groups = [group[:max(2, round(share * len(group)))] for group in groups]
             inner = {person: rank % 3 for group in groups for rank, person in enumerate(group)}
             inner_folds = np.array([inner.get(person, -1) for person in people])
             scores.append(score(task, views, y, inner_folds, inner_folds >= 0, test))
@@ -89,16 +92,17 @@ def curve(model: str, task: str) -> list[float]:
 
 def report(title: str, tasks: list[str], scores: list[float]) -> None:
     mean = np.mean([value for task, value in zip(tasks, scores) if task in HEADLINE])
-    print(f"{title}: " + ", ".join(f"{task} {value:.3f}" for task, value in zip(tasks, scores)) + f"; mean {mean:.3f}", flush=True)
+    each = ", ".join(f"{task} {value:.3f}" for task, value in zip(tasks, scores))
+    print(f"{title}: {each}; mean {mean:.3f}", flush=True)
 
 
+headline = [task for task in HEADLINE if task in arguments.tasks]
 for name in arguments.models:
     if "tasks" in arguments.only:
-        every = [*HEADLINE, "motor", "p300"]
-        report(name, every, [on_all_people(name, task) for task in every])
+        report(name, arguments.tasks, [on_all_people(name, task) for task in arguments.tasks])
     if "halves" in arguments.only and name != "reference":
-        parted = ["workload", "adhd", "epilepsy"]
+        parted = [task for task in headline if task != "ssvep"]
         report(f"{name}, across halves", parted, [across_halves(name, task) for task in parted])
     if "curve" in arguments.only:
-        for part, points in zip(SHARES_OF_PEOPLE, zip(*(curve(name, task) for task in HEADLINE))):
-            report(f"{name}, {part:.0%} of the people", HEADLINE, points)
+        for part, points in zip(SHARES_OF_PEOPLE, zip(*(curve(name, task) for task in headline))):
+            report(f"{name}, {part:.0%} of the people", headline, points)
