@@ -18,7 +18,7 @@ public sealed class MpiWorld : ProcessGroup, IDisposable
 
     private MpiWorld(Launcher? launcher)
     {
-        (LocalRank, Cores) = (0, Environment.ProcessorCount);
+        (LocalRank, Cores) = (0, Threads.Count);
         if (launcher is null)
             return;
         if (Interlocked.Exchange(ref _joined, 1) == 1)
@@ -31,7 +31,7 @@ public sealed class MpiWorld : ProcessGroup, IDisposable
         var own = new Place(Dns.GetHostName(), AllowedCores());
         var places = Exchange(own);
         LocalRank = places.Take(Rank).Count(place => place.Host == own.Host);
-        Cores = Math.Max(1, Environment.ProcessorCount / places.Count(place => place == own));
+        Cores = Math.Clamp(Environment.ProcessorCount / places.Count(place => place == own), 1, Threads.Count);
         Workers.ShareCores(Cores);
     }
 

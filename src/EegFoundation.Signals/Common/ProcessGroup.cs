@@ -82,7 +82,7 @@ public abstract class ProcessGroup
 
         public override int LocalRank => 0;
 
-        public override int Cores => Environment.ProcessorCount;
+        public override int Cores => Threads.Count;
 
         public override void Sum(Span<float> values) { }
 

@@ -26,7 +26,7 @@ internal static class FrameBlocks
         long blocks = (stretch.Length + samples - 1) / samples,
             taken = 0;
         Workers.Run(
-            (int)Math.Min(blocks, Environment.ProcessorCount),
+            (int)Math.Min(blocks, Threads.Count),
             _ =>
             {
                 using var reader = recording.OpenReader();

@@ -38,6 +38,7 @@ public sealed class Backend
 
     internal static Backend ForRank(DeviceChoice device, Precision precision, int? localRank)
     {
+        TorchThreads.Limit();
         var gpu = device == DeviceChoice.Cpu ? null : GpuChoice.For(localRank ?? 0);
         return gpu is { Obstacle: null }
             ? new(localRank is null ? CUDA : new(DeviceType.CUDA, gpu.Index), TypeFor(precision, gpu.Card?.HasBFloat16 == true))

@@ -14,6 +14,9 @@ internal static class KernelTuner
 {
     private const int MostRounds = 5;
 
+    // Raised when a way is added, so that stored choices are made again.
+    private const int Edition = 2;
+
     // Another way must be this much quicker than the first, so that noise does not decide.
     private const double Margin = 1.1;
 
@@ -66,7 +69,8 @@ internal static class KernelTuner
 
     private static string Fastest(Tensor?[] inputs, List<(string Name, Func<Tensor?[], Tensor> Compute)> ways, bool learns)
     {
-        double[] best = [.. ways.Select(_ => double.MaxValue)];
+        double[] elapsed = [.. ways.Select(_ => double.MaxValue)], computed = [.. elapsed];
+        var before = Crowding.Now();
         long begun = Stopwatch.GetTimestamp();
 
         // The first round also compiles kernels, so there are at least two.
@@ -76,14 +80,18 @@ internal static class KernelTuner
             {
                 using var scope = NewDisposeScope();
                 Tensor?[] copies = [.. inputs.Select(input => input?.detach().requires_grad_(learns && input.requires_grad))];
-                long start = Stopwatch.GetTimestamp();
+                var (start, used) = (Stopwatch.GetTimestamp(), Environment.CpuUsage.TotalTime);
                 var output = way.Compute(copies);
                 if (learns)
                     autograd.backward([output], [output.detach()]);
-                best[index] = Math.Min(best[index], Stopwatch.GetElapsedTime(start).TotalSeconds * (index == 0 ? 1 : Margin));
+                double handicap = index == 0 ? 1 : Margin;
+                elapsed[index] = Math.Min(elapsed[index], Stopwatch.GetElapsedTime(start).TotalSeconds * handicap);
+                computed[index] = Math.Min(computed[index], (Environment.CpuUsage.TotalTime - used).TotalSeconds * handicap);
             }
         }
 
+        // On a busy machine the clock tells who else ran, and the choice would outlast them.
+        double[] best = Crowding.Now().IsCrowdedSince(before) ? computed : elapsed;
         return ways[Array.IndexOf(best, best.Min())].Name;
     }
 
@@ -109,7 +117,7 @@ internal static class KernelTuner
             : $"{RuntimeInformation.ProcessArchitecture}";
         try
         {
-            return Directory.CreateDirectory(Path.Combine(root, $"{processor}-{__version__}")).FullName;
+            return Directory.CreateDirectory(Path.Combine(root, $"{processor}-{__version__}-{Edition}")).FullName;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

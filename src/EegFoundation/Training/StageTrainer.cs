@@ -105,7 +105,16 @@ internal sealed class StageTrainer(TrainingStage stage, TrainingOptions options,
             _objective.Losses(TrainingBatch.From(batch, backend, seed) with { Progress = progress })
         );
         var stacked = stack(terms.Values).Times((double)count / windows);
-        stacked.sum().backward();
+        try
+        {
+            stacked.sum().backward();
+        }
+        catch (System.Runtime.InteropServices.ExternalException)
+        {
+            BlockedAttention.ThrowIfFailed();
+            throw;
+        }
+
         Tensor[] values = stacked.detach().to_type(ScalarType.Float32).unbind(0);
         scope.MoveToOuter(values);
         return [.. terms.Keys.Zip(values)];

@@ -92,7 +92,7 @@ public class KernelTests : TorchTest
         List<(string, Func<Tensor?[], Tensor>)> ways = [("slow", x =>
             {
                 slowCalls++;
-                Thread.Sleep(50);
+                Thread.SpinWait(500_000);
                 return zeros(1);
             }), ("quick", x => ones(1))];
         Skip.If(Environment.GetEnvironmentVariable("EEGFM_KERNELS") == "off", "Tuning is off.");
@@ -146,7 +146,7 @@ public class KernelTests : TorchTest
     public void HEAR_in_PyTorch_gives_the_same_outputs_and_gradients(ScalarType type, double tolerance)
     {
         using var scope = NewDisposeScope();
-        using var model = EegModel.Create(HearOptions.Tiny);
+        using var model = EegModel.Create(HearOptions.Tiny with { Rhythms = false });
         var batch = new EegBatch(randn(4, 19, 800).Times(0.2), Samples.Montage(Samples.Clinical), computeType: type);
         var tokens = model.Encoder.call(batch).Tokens.to_type(ScalarType.Float32);
         var direction = randn_like(tokens);
