@@ -76,17 +76,22 @@ internal static class Program
             new SegmentCommand(),
             new SwitchesCommand(),
             new ImportCommand(),
+            new ExportCommand(),
             new DownloadCommand(),
             new DoctorCommand(),
         ];
         var root = new RootCommand("EEG foundation models for any electrode montage.");
+        var threads = Flags.Integer("--threads", "The most threads to compute on. Default: the cores that this process may use.");
         foreach (var command in commands)
         {
+            command.Add(threads);
             command.SetAction(parsed =>
-                command.SharesWork
+            {
+                Threads.Limit = parsed.GetValue(threads);
+                return command.SharesWork
                     ? RunOnAllRanks(command, parsed, terminal, cancellation)
-                    : command.Run(parsed, terminal, cancellation)
-            );
+                    : command.Run(parsed, terminal, cancellation);
+            });
             root.Add(command);
         }
 
@@ -114,7 +119,8 @@ internal static class Program
         (command.Ranks, _hasOtherRanks) = (world, world.Count > 1);
         if (world is { Count: > 1, Rank: 0 })
             terminal.Note($"Running on {world.Count} ranks");
-        if (world.Rank == 0 && Launcher.WarnOfCores(Environment.GetEnvironmentVariable, world.Cores, world.Count) is { } fewCores)
+        string? fewCores = Launcher.WarnOfCores(Environment.GetEnvironmentVariable, world.Cores, world.Count);
+        if (world.Rank == 0 && Threads.Limit is null && fewCores is not null)
             terminal.Warn([fewCores]);
         var reports = world.Rank == 0 ? terminal : new(TextWriter.Null, TextWriter.Null);
         int? finished = null;

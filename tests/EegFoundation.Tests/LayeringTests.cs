@@ -11,7 +11,7 @@ public class LayeringTests
     )]
     [InlineData(
         "EegFoundation",
-        "Runtime Checkpoints Layers Cleaning Tokenizers Encoders Objectives Heads,Pretraining Training Evaluation Segmentation Families Models Importing,Streaming,Benchmarking"
+        "Runtime Checkpoints,Graphs Layers Cleaning Tokenizers Encoders Objectives Heads,Pretraining Training Evaluation Segmentation Families Models Importing,Exporting,Streaming,Benchmarking"
     )]
     [InlineData("EegFoundation.Decoding", "Numerics Evaluation Views Layouts Fitting Decoders")]
     public void References_run_one_way(string project, string layers)

@@ -9,7 +9,7 @@ namespace EegFoundation.TestSupport;
 /// </summary>
 internal static class Outside
 {
-    private const string Modules = "h5py, mne, numpy, pywt, scipy, sklearn, torch";
+    private const string Modules = "h5py, mne, numpy, onnx, pywt, scipy, sklearn, torch";
 
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(4);
 

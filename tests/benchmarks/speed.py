@@ -151,8 +151,20 @@ class Suite:
         self.compare({"morlet": self.ours("morlet")}, *(self.peer("morlet", jobs) for jobs in (1, 2)))
 
     def window(self) -> None:
-        self.compare({f"one window, {precision}": self.ours("window", precision) for precision in ("fp32", "bf16")},
+        self.compare({f"one window, {precision}": self.ours("window", precision) for precision in ("fp32", "bf16")}
+                     | {"one window, exported": self.ours("exported", "hear-as-peer")},
                      *self.threaded_peers("window", "traced"), self.peer("window", "eager", waiting="active"))
+        self.compare({f"one window of {model}, exported": self.ours("exported", model) for model in ("foundation-small", "eegnet")})
+
+    def busy(self) -> None:
+        self.compare({"step on a quiet machine": self.ours("step", 19, 4, 32, "auto")})
+        spinning = self.ours("step", 19, 4, 32, "auto")
+        spinning.environment = spinning.environment | {"GOMP_SPINCOUNT": "300000"}
+        with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as neighbour:
+            try:
+                self.compare({"beside one busy process": self.ours("step", 19, 4, 32, "auto"), "with OpenMP's own waiting": spinning})
+            finally:
+                neighbour.kill()
 
     def stream(self) -> None:
         self.compare({f"a streamed second, {model}": self.ours("stream", model) for model in ("eegpt", "eegnet")})
@@ -163,7 +175,7 @@ class Suite:
 
 def main() -> None:
     parts: list[Callable[[Suite], None]] = [Suite.hardware, Suite.recipe, Suite.prepare, Suite.growth, Suite.windows, Suite.step, Suite.dense,
-                                            Suite.models, Suite.ranks, Suite.infomax, Suite.morlet, Suite.window, Suite.stream]
+                                            Suite.busy, Suite.models, Suite.ranks, Suite.infomax, Suite.morlet, Suite.window, Suite.stream]
     names = [part.__name__ for part in parts]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", type=Path, help="a folder with room for 6 GB")

@@ -13,7 +13,9 @@ internal static class Flags
     public static Option<string> Checkpoint(bool required = true) =>
         new("--checkpoint")
         {
-            Description = "The folder of a trained model or a decoder, or foundation-small for our pretrained model.",
+            Description =
+                "The folder of a trained model or a decoder, or foundation-small for our pretrained model. "
+                + "embed, predict and segment also take FILE.onnx.",
             HelpName = "DIR",
             Required = required,
         };

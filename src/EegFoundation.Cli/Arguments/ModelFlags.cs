@@ -1,6 +1,8 @@
 using System.CommandLine;
 using EegFoundation.Cli.Output;
 using EegFoundation.Decoding;
+using EegFoundation.Evaluation;
+using EegFoundation.Onnx;
 using EegFoundation.Pretrained;
 using EegFoundation.Runtime;
 
@@ -19,8 +21,18 @@ internal sealed class ModelFlags
     /// <summary>Whether a path names the weights in the tool. A user's own checkpoint of that name comes first.</summary>
     public static bool IsShipped(string path) => path == FoundationSmall.Name && !File.Exists(Path.Combine(path, "config.json"));
 
+    public static bool IsExported(string path) =>
+        path.EndsWith(".onnx", StringComparison.OrdinalIgnoreCase) && !Directory.Exists(path);
+
     public static EegModel Open(string folder, Terminal terminal)
     {
+        if (IsExported(folder))
+        {
+            throw new Signals.EegDataException(
+                $"{folder} serves only embed, predict and segment. Give the checkpoint that it was exported from."
+            );
+        }
+
         if (IsShipped(folder))
             return FoundationSmall.Load();
         if (folder == FoundationSmall.Name)
@@ -37,19 +49,26 @@ internal sealed class ModelFlags
         string folder = parsed.GetRequiredValue(_checkpoint);
         if (!EegDecoder.IsDecoder(folder))
             return null;
-        bool asksForCpu = parsed.GetValue(_device) is not DeviceChoice.Cuda && parsed.GetValue(_precision) is not Precision.Bf16;
-        if (!asksForCpu || _unknown.Options.Any(parsed.Has))
-        {
-            throw new UsageException(
-                $"{folder} is a decoder, which runs on the CPU in fp32 and has no channel table. Leave out the flags for networks."
-            );
-        }
-
+        RequireNoNetworkFlags(parsed, $"{folder} is a decoder, which runs on the CPU in fp32 and has no channel table");
         var decoder = EegDecoder.Load(folder);
         terminal.Warn(decoder.Warnings.Except(decoder.Record.Cautions));
         if (!decoder.Estimate.IsAboveChance)
             terminal.Warn([$"{folder} was no better than chance when it was fitted."]);
         return decoder;
+    }
+
+    /// <summary>A checkpoint on libtorch, or an exported file on ONNX Runtime.</summary>
+    public ITrainedNetwork LoadNetwork(ParseResult parsed, Terminal terminal, bool needsTask)
+    {
+        string path = parsed.GetRequiredValue(_checkpoint);
+        if (!IsExported(path))
+            return Load(parsed, terminal, needsTask);
+        RequireNoNetworkFlags(parsed, $"{path} runs on the CPU in fp32, and treats unknown channels as it was exported");
+        var model = OnnxModel.Load(path);
+        if (!needsTask || model.Task is not null)
+            return model;
+        model.Dispose();
+        throw new Signals.EegDataException($"{path} is pretrained but has no task. Export a checkpoint of eegfm finetune.");
     }
 
     public EegModel Load(ParseResult parsed, Terminal terminal, bool needsTask)
@@ -69,5 +88,17 @@ internal sealed class ModelFlags
         ModelDisplay.NoteFallback(terminal, backend);
         model.MoveTo(backend);
         return model;
+    }
+
+    private void RequireNoNetworkFlags(ParseResult parsed, string reason)
+    {
+        if (
+            parsed.GetValue(_device) is DeviceChoice.Cuda
+            || parsed.GetValue(_precision) is Precision.Bf16
+            || _unknown.Options.Any(parsed.Has)
+        )
+        {
+            throw new UsageException($"{reason}. Leave out the flags for networks.");
+        }
     }
 }

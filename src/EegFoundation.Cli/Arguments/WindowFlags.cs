@@ -1,6 +1,7 @@
 using System.CommandLine;
 using EegFoundation.Cli.Output;
 using EegFoundation.Decoding;
+using EegFoundation.Evaluation;
 using EegFoundation.Signals;
 using EegFoundation.Signals.Preprocessing;
 
@@ -52,7 +53,7 @@ internal sealed class WindowFlags
         return Consecutive(parsed, recording, task.WindowSeconds);
     }
 
-    public IReadOnlyList<Window> Cut(ParseResult parsed, EegModel model, Terminal terminal)
+    public IReadOnlyList<Window> Cut(ParseResult parsed, ITrainedNetwork model, Terminal terminal)
     {
         parsed.AtMostOne(_atEvents, _stride);
         parsed.AtMostOne(_atEvents, _length);

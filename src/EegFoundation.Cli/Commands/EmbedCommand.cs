@@ -33,7 +33,7 @@ internal sealed class EmbedCommand : ToolCommand
     {
         string path = _windows.Raw.OutputPath(parsed, _out)!;
         string? onsets = _windows.Raw.OutputPath(parsed, _onsets);
-        using var model = _model.Load(parsed, terminal, needsTask: false);
+        using var model = _model.LoadNetwork(parsed, terminal, needsTask: false);
         var windows = _windows.Cut(parsed, model, terminal);
         float[][] vectors = model.Embed(windows);
         for (int value = 0; value < vectors[0].Length && parsed.GetValue(_align); value++)
@@ -46,7 +46,7 @@ internal sealed class EmbedCommand : ToolCommand
         ResultFiles.WriteNpy(path, vectors);
         if (onsets is not null)
             ResultFiles.WriteNpy(onsets, [.. windows.Select(window => new[] { (float)window.OnsetSeconds })]);
-        terminal.Result($"Wrote {windows.Count} vectors of {model.Encoder.Width} values to {path}");
+        terminal.Result($"Wrote {windows.Count} vectors of {vectors[0].Length} values to {path}");
         return 0;
     }
 }

@@ -74,7 +74,7 @@ internal sealed class PredictCommand : ToolCommand
     {
         if (parsed.Has(_alignOn))
             throw new UsageException("--align-on needs a decoder that was fitted with --align.");
-        using var model = _model.Load(parsed, terminal, needsTask: true);
+        using var model = _model.LoadNetwork(parsed, terminal, needsTask: true);
         var predictions = model.Predict(_windows.Cut(parsed, model, terminal));
         if (model.Task!.IsEventLocked && !_windows.AtEvents(parsed))
             terminal.Warn(["The model learnt from windows that are tied to events. Use --at-events if this file has them."]);

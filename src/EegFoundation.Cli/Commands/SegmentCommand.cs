@@ -25,7 +25,7 @@ internal sealed class SegmentCommand : ToolCommand
         var (path, averages) = (_raw.OutputPath(parsed, _out), _raw.OutputPath(parsed, _averages));
         if (path is not null && averages is not null && Path.GetFullPath(path) == Path.GetFullPath(averages))
             throw new UsageException($"{_out.Name} and {_averages.Name} name the same file.");
-        using var model = _model.Load(parsed, terminal, needsTask: true);
+        using var model = _model.LoadNetwork(parsed, terminal, needsTask: true);
         var recording = _raw.Prepare(parsed, terminal, model.Prepare, model.Memory);
         ModelDisplay.WarnOfChannelUse(terminal, model, [recording]);
 

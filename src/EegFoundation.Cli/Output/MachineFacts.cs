@@ -28,6 +28,7 @@ internal static class MachineFacts
         yield return ("memory", $"{GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / Gibibyte:0.0} GiB");
         yield return ("gpus", Gpus(CudaDriver.Installed));
         yield return ("mpi", Mpi(ranks));
+        TorchThreads.Limit();
         yield return (
             "libtorch",
             $"{torch.__version__} for {(GpuChoice.BuildHasCuda ? "CUDA" : "the CPU")}, TorchSharp "

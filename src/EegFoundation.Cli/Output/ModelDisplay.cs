@@ -1,3 +1,4 @@
+using EegFoundation.Evaluation;
 using EegFoundation.Signals;
 using EegFoundation.Signals.Preprocessing;
 
@@ -49,7 +50,7 @@ internal static class ModelDisplay
     }
 
     /// <summary>Tells once for each layout which channels the model does not take as they are.</summary>
-    public static void WarnOfChannelUse(Terminal terminal, EegModel model, IEnumerable<PreparedRecording> recordings)
+    public static void WarnOfChannelUse(Terminal terminal, ITrainedNetwork model, IEnumerable<PreparedRecording> recordings)
     {
         foreach (var recording in recordings.DistinctBy(recording => recording.Montage))
         {

@@ -47,9 +47,10 @@ internal static class DecoderFolder
         RequireFree(folder, overwrite);
         using var exclusive = FolderLock.Take(folder);
         RequireFree(folder, overwrite);
+        double seconds = Math.Round(record.Task.WindowSeconds * record.Recipe.SamplingRateHz) / record.Recipe.SamplingRateHz;
         var subfolders = new Dictionary<string, string>();
         foreach (var view in views)
-            view.Store(Path.Combine(folder, subfolders[view.Name] = $"{ViewPrefix}{Guid.NewGuid():N}"));
+            view.Store(Path.Combine(folder, subfolders[view.Name] = $"{ViewPrefix}{Guid.NewGuid():N}"), seconds);
 
         var root = JsonSerializer.SerializeToNode(record with { ViewFolders = subfolders }, Dialect)!.AsObject();
         root["checksum"] = ChecksumOf(root);

@@ -27,7 +27,8 @@ public sealed partial class EegDecoder
             ];
         string[] missing = Missing(record.Ensembles[0]);
         string absent =
-            $"The view {Wording.Some(missing)} is not at hand: an encoder's needs the package EegFoundation and libtorch, and one of your own must be passed to Load.";
+            $"The view {Wording.Some(missing)} is not at hand: an encoder's needs the package EegFoundation.Onnx, "
+            + "or EegFoundation and libtorch, and one of your own must be passed to Load.";
         var usable =
             record.Ensembles.FirstOrDefault(ensemble => Missing(ensemble).Length == 0) ?? throw new EegDataException(absent);
         (Record, Task, Scorer) = (record, new(record.Task), new(record, usable, views));
@@ -86,8 +87,8 @@ public sealed partial class EegDecoder
     internal static void RequireFree(string folder, bool overwrite) => DecoderFolder.RequireFree(folder, overwrite);
 
     /// <summary>
-    /// Opens a decoder's folder. Without libtorch, one that has an encoder's view uses its other views, and
-    /// <see cref="Warnings"/> says so.
+    /// Opens a decoder's folder. With neither libtorch nor EegFoundation.Onnx, one that has an encoder's view uses its other
+    /// views, and <see cref="Warnings"/> says so.
     /// </summary>
     /// <param name="folder">What <see cref="Save"/> wrote.</param>
     /// <param name="views">Views of your own that it was fitted with.</param>

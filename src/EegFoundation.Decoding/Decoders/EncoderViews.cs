@@ -22,9 +22,10 @@ internal static class EncoderViews
             "A thorough fit trains networks. Add the packages EegFoundation.Pretrained and libtorch, or leave Thorough out."
         );
 
-    /// <summary>What an <see cref="IStoredView"/> wrote.</summary>
+    /// <summary>What an <see cref="IStoredView"/> wrote, on libtorch or else on ONNX Runtime.</summary>
     public static IView? Restore(string name, string folder) =>
-        Call<IView>("EegFoundation.EmbeddingView, EegFoundation", "Restore", name, folder);
+        Call<IView>("EegFoundation.EmbeddingView, EegFoundation", "Restore", name, folder)
+        ?? Call<IView>("EegFoundation.Onnx.OnnxView, EegFoundation.Onnx", "Restore", name, folder);
 
     private static T? Call<T>(string type, string method, params object[] arguments)
         where T : class

@@ -39,5 +39,6 @@ internal interface IStoredView : IView
     /// <summary>What it was trained on before the fit.</summary>
     SeenData Seen { get; }
 
-    void Store(string folder);
+    /// <summary>Writes its files, with what an application without libtorch needs for windows of that length.</summary>
+    void Store(string folder, double windowSeconds);
 }

@@ -9,7 +9,7 @@ namespace EegFoundation.Layers;
 /// A learned vector for each channel of a list, made to serve any montage (equations 2 to 4 of the segmentation paper): [channel, width].
 /// A trained channel keeps its row. Any other gets the trained rows' mean, weighted by the softmax of −distance / τ.
 /// </summary>
-public sealed class ChannelTable : nn.Module<Montage, Tensor>
+public sealed partial class ChannelTable : nn.Module<Montage, Tensor>
 {
     // [1, row, width]
     [ComponentName(Name = "weight")]

@@ -18,7 +18,7 @@ namespace EegFoundation;
 /// An encoder with the recipe that it expects, what it was trained on and, once fine-tuned, its task and head: all that a
 /// checkpoint holds. Threads may share it for inference. Dispose it to free its weights.
 /// </summary>
-public sealed class EegModel : IDisposable
+public sealed class EegModel : ITrainedNetwork
 {
     internal const double DefaultWindowSeconds = 4;
 
@@ -78,6 +78,11 @@ public sealed class EegModel : IDisposable
     internal SeenData Seen => Provenance.Seen();
 
     internal ReadingMemory Memory => new(Provenance.Inputs ?? []);
+
+    ReadingMemory ITrainedNetwork.Memory => Memory;
+
+    /// <summary>False for a model that the first release trained.</summary>
+    internal bool RemembersReading => Provenance is not { Inputs: null, PretrainingRecordings: null, Montages: [_, ..] };
 
     /// <summary>A model with random weights.</summary>
     /// <param name="options">The architecture.</param>
@@ -150,9 +155,9 @@ public sealed class EegModel : IDisposable
 
     /// <summary>Preprocesses a raw recording as the training data were. The result tells what became of each channel, and warns of channels or an amplitude unlike theirs.</summary>
     public PreparedRecording Prepare(Recording recording, ChannelSelection? channels = null) =>
-        Provenance is { Inputs: null, PretrainingRecordings: null, Montages: [_, ..] }
-            ? KnownDataset.RecogniseAndPrepare(recording, Recipe, channels)
-            : Memory.Prepare(recording, Recipe, channels);
+        RemembersReading
+            ? Memory.Prepare(recording, Recipe, channels)
+            : KnownDataset.RecogniseAndPrepare(recording, Recipe, channels);
 
     /// <summary>Opens a raw file with the options that the training files with the same labels were read with, such as their unit.</summary>
     public Recording Open(string path) => Memory.Open(path, given: null).Recording;
@@ -183,7 +188,7 @@ public sealed class EegModel : IDisposable
     /// <exception cref="EegDataException">The model labels no windows, or the examples have other classes or another recipe.</exception>
     public EegModel Calibrate(ExampleSet examples)
     {
-        Scores.RequireLabelsOf(RequireTask(segments: false), examples);
+        Scores.RequireLabelsOf(this.RequireTask(segments: false), examples);
         ModelFit.Require(Encoder, Recipe, examples.Select(example => example.Window), Head);
         var copy = ModelConfig.Copy(this, Encoder.Options);
         (copy.IsFinished, copy.Provenance) = (IsFinished, Provenance.TunedOn(Task!, examples));
@@ -244,30 +249,11 @@ public sealed class EegModel : IDisposable
     /// <see cref="PredictAtEvents"/> instead, and says so in the warnings of each prediction's recording.
     /// </summary>
     /// <exception cref="EegDataException">The model is not fine-tuned, or the recording has no usable window.</exception>
-    public IReadOnlyList<Prediction> Predict(Recording recording)
-    {
-        var prepared = Prepare(recording);
-        if (Task is { IsEventLocked: true })
-        {
-            const string Warning =
-                "The model learnt from windows that are tied to events, and these are not. Use PredictAtEvents.";
-            prepared = prepared.With(prepared.Description with { Warnings = [.. prepared.Warnings, Warning] });
-            System.Diagnostics.Trace.TraceWarning(Warning);
-        }
-
-        return prepared.Windows(WindowSeconds) is [_, ..] windows
-            ? Predict(windows)
-            : throw new EegDataException(
-                $"{recording.Source} has no sound stretch of {WindowSeconds} s. Give a longer recording."
-            );
-    }
+    public IReadOnlyList<Prediction> Predict(Recording recording) => Predict(this.WindowsOf(recording));
 
     /// <summary>Prepares a raw recording on any montage, and predicts for the window at each of the task's events.</summary>
     /// <exception cref="EegDataException">The model did not learn from events, or the recording has none of them.</exception>
-    public IReadOnlyList<Prediction> PredictAtEvents(Recording recording) =>
-        RequireTask(segments: false) is { IsEventLocked: true } task
-            ? Predict([.. task.ExamplesIn(Prepare(recording)).Select(example => example.Window)])
-            : throw new EegDataException("The model did not learn from windows at events. Use Predict.");
+    public IReadOnlyList<Prediction> PredictAtEvents(Recording recording) => Predict(this.WindowsAtEvents(recording));
 
     /// <summary>Predicts for each window.</summary>
     /// <exception cref="EegDataException">The model is not fine-tuned, or a window was prepared with another recipe.</exception>
@@ -297,7 +283,7 @@ public sealed class EegModel : IDisposable
     /// <param name="quickly">Slides a segmenter's window in long strides, which is enough to rank epochs.</param>
     internal Scores Evaluate(ExampleSet examples, Backend backend, bool quickly = false)
     {
-        Scores.RequireLabelsOf(RequireTask(), examples);
+        Scores.RequireLabelsOf(this.RequireTask(), examples);
         var scores = Task!.Segmentation is null
             ? new Scores(examples.InTermsOf(Task), Predict([.. examples.Select(example => example.Window)], backend))
             : new Scores(
@@ -307,22 +293,12 @@ public sealed class EegModel : IDisposable
         return scores.NoteSeen(examples, Seen);
     }
 
-    /// <summary>The task, which must label windows or must find events.</summary>
-    internal EegTask RequireTask(bool segments) =>
-        RequireTask().Segmentation is not null == segments
-            ? Task!
-            : throw new EegDataException(
-                segments
-                    ? "The model labels windows and finds no events. Predict with it, or fine-tune it for segmentation (--segment)."
-                    : "The model finds events and labels no windows. Segment with it."
-            );
-
     internal void Write(string folder, bool finished) =>
         new CheckpointFolder(folder).Write(ModelConfig.Describe(this, finished), NamedTensors());
 
     private Prediction[] Predict(IReadOnlyList<Window> windows, Backend backend)
     {
-        var classes = RequireTask(segments: false).Classes;
+        var classes = this.RequireTask(segments: false).Classes;
         ModelFit.Require(Encoder, Recipe, windows, Head);
         return
         [
@@ -335,13 +311,10 @@ public sealed class EegModel : IDisposable
 
     private List<DetectedEvent> Segment(PreparedRecording recording, Backend backend, bool quickly)
     {
-        var task = RequireTask(segments: true);
+        var task = this.RequireTask(segments: true);
         ModelFit.Require(Encoder, Recipe, [new(recording, 0, (int)Math.Round(WindowSeconds * Recipe.SamplingRateHz))], Head);
         return Segmenter.Run(recording, task, quickly, windows => Inference.Run(Encoder, backend, windows, Head!.call));
     }
-
-    private EegTask RequireTask() =>
-        Task ?? throw new EegDataException("The model has no task to predict. Fine-tune it first, or embed with it.");
 
     internal Dictionary<string, Tensor> NamedTensors() => Weights.Of(("encoder", Encoder), ("head", Head));
 }

@@ -1,4 +1,5 @@
 using EegFoundation.Encoders;
+using EegFoundation.Evaluation;
 using EegFoundation.Heads;
 using EegFoundation.Signals;
 using EegFoundation.Signals.Preprocessing;
@@ -10,13 +11,7 @@ internal static class ModelFit
 {
     public static void Require(EegEncoder encoder, Recipe recipe, IEnumerable<Window> windows, Head? head = null)
     {
-        if (windows.FirstOrDefault(window => !window.Recording.Recipe.IsCompatibleWith(recipe))?.Recording is { } other)
-        {
-            throw new EegDataException(
-                $"The model expects the recipe {recipe}, but {other.Source} was prepared with {other.Recipe}. Prepare it again with the model's."
-            );
-        }
-
+        TrainedNetworks.RequireRecipe(recipe, windows);
         RequireMontages(encoder, windows);
         (head as ReadoutHead)?.Plan.RequireFit(encoder, windows);
     }

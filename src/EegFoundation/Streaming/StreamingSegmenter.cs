@@ -1,4 +1,5 @@
 using EegFoundation.Encoders;
+using EegFoundation.Evaluation;
 using EegFoundation.Segmentation;
 using EegFoundation.Signals;
 using EegFoundation.Signals.Channels;
@@ -11,8 +12,7 @@ namespace EegFoundation.Streaming;
 public sealed class StreamingSegmenter
 {
     private readonly WindowStream _windows;
-    private readonly Ballot _ballot;
-    private bool _finished;
+    private readonly LiveBallot _ballot;
 
     /// <summary>Starts a stream at time 0.</summary>
     /// <param name="model">A segmenter with a causal recipe. It must outlive the stream.</param>
@@ -28,12 +28,8 @@ public sealed class StreamingSegmenter
     )
     {
         var task = model.RequireTask(segments: true);
-        (_windows, _ballot) = (
-            new(model, labels, samplingRateHz, task.Segmentation!.StrideSeconds, channels),
-            new(task, startSeconds: 0)
-        );
-        LatencySeconds =
-            _windows.LatencySeconds + task.WindowSeconds + 1 / model.Recipe.SamplingRateHz + task.Segmentation.StepSeconds;
+        _windows = new(model, labels, samplingRateHz, task.Segmentation!.StrideSeconds, channels);
+        _ballot = _windows.StartBallot();
     }
 
     /// <summary>What became of the labels.</summary>
@@ -43,29 +39,17 @@ public sealed class StreamingSegmenter
     public ChannelUse ChannelUse => _windows.ChannelUse;
 
     /// <summary>The most signal that must arrive after a moment before it is decided: every window over it has to vote. Computing adds to it.</summary>
-    public double LatencySeconds { get; }
+    public double LatencySeconds => _ballot.LatencySeconds;
 
     /// <summary>An event that has begun and not ended, as far as it is decided.</summary>
     public DetectedEvent? Ongoing => _ballot.Ongoing;
 
-    internal int HeldValues => _windows.HeldSamples + _ballot.OpenSteps;
+    internal int HeldValues => _ballot.HeldValues;
 
     /// <summary>Takes the next samples, and returns the events that are now known to have ended.</summary>
     /// <param name="microvolts">One array for each label, all of the same length. NaN stands for a lost sample.</param>
-    public IReadOnlyList<DetectedEvent> Push(IReadOnlyList<float[]> microvolts)
-    {
-        if (_finished)
-            throw new InvalidOperationException("The stream has finished. Start a new one.");
-        var ended = new List<DetectedEvent>();
-        _windows.Push(microvolts, (seconds, logits) => ended.AddRange(_ballot.Add(seconds, logits)));
-        ended.AddRange(_ballot.CloseUntil(_windows.NextWindowSeconds));
-        return ended;
-    }
+    public IReadOnlyList<DetectedEvent> Push(IReadOnlyList<float[]> microvolts) => _ballot.Push(microvolts);
 
     /// <summary>Ends the stream, and returns the remaining events by the votes so far.</summary>
-    public IReadOnlyList<DetectedEvent> Finish()
-    {
-        _finished = true;
-        return _ballot.Finish();
-    }
+    public IReadOnlyList<DetectedEvent> Finish() => _ballot.Finish();
 }

@@ -2,6 +2,7 @@ using EegFoundation.Encoders;
 using EegFoundation.Evaluation;
 using EegFoundation.Heads;
 using EegFoundation.Runtime;
+using EegFoundation.Segmentation;
 using EegFoundation.Signals.Channels;
 using EegFoundation.Signals.Preprocessing;
 using EegFoundation.Tokenizers;
@@ -36,13 +37,12 @@ internal sealed class WindowStream
 
     public double LatencySeconds => _windows.LatencySeconds;
 
-    public int HeldSamples => _windows.HeldSamples;
-
-    public double NextWindowSeconds => _windows.NextWindowSeconds;
+    /// <summary>For a segmenter, whose outputs are votes.</summary>
+    public LiveBallot StartBallot() => new(_model.Task!, _model.Recipe, _windows, Run);
 
     /// <summary>Hands on the head's output for each window that the chunk completes, unless no channel of it is sound.</summary>
     public void Push(IReadOnlyList<float[]> microvolts, Action<double, float[]> take) =>
-        _windows.Push(microvolts, (samples, sound) => take(NextWindowSeconds, Run(samples, sound)));
+        _windows.Push(microvolts, (samples, sound) => take(_windows.NextWindowSeconds, Run(samples, sound)));
 
     private float[] Run(float[] samples, bool[] sound)
     {
@@ -57,7 +57,7 @@ internal sealed class WindowStream
         );
         return Inference.Finite(
             _model.Head!.call(_model.Encoder.call(batch)).ToFloats(),
-            $"the stream at {NextWindowSeconds:0.###} s"
+            $"the stream at {_windows.NextWindowSeconds:0.###} s"
         );
     }
 }

@@ -10,7 +10,7 @@ namespace EegFoundation.Tokenizers;
 /// giving [batch, channel, patch, width]. Convolutions of a few taps learn these only from far more data than a laboratory has.
 /// The bands are broad because finer ones tell people apart better than tasks.
 /// </summary>
-public sealed class BandPowerEncoder : nn.Module<EegBatch, Tensor>
+public sealed partial class BandPowerEncoder : nn.Module<EegBatch, Tensor>
 {
     // In units of 100 µV, the power of a sine of 0.1 µV.
     private const double PowerFloor = 1e-6;

@@ -8,7 +8,7 @@ namespace EegFoundation.Tokenizers;
 /// A convolution along each patch, then group normalisation and GELU, on [batch, patch, step × filter]. The statistics span all
 /// sound patches of an example: amplitude differences between patches stay, and masked ones do not count.
 /// </summary>
-internal sealed class PatchConvolution : nn.Module<Tensor, Tensor?, Tensor>
+internal sealed partial class PatchConvolution : nn.Module<Tensor, Tensor?, Tensor>
 {
     public const int Filters = 8;
     public const int Groups = 4;

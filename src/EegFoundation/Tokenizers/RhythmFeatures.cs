@@ -11,7 +11,7 @@ namespace EegFoundation.Tokenizers;
 /// how it moves with the channels near and far in each band. A network learns these from waveforms only with far more data than a
 /// laboratory has. They depend neither on the order of the channels nor on masked ones.
 /// </summary>
-internal sealed class RhythmFeatures(Recipe recipe)
+internal sealed partial class RhythmFeatures(Recipe recipe)
 {
     public const int Bins = 45;
     public const int Bands = 6;

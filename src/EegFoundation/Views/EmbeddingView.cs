@@ -1,8 +1,8 @@
 using EegFoundation.Decoding;
+using EegFoundation.Decoding.Views;
 using EegFoundation.Evaluation;
+using EegFoundation.Exporting;
 using EegFoundation.Runtime;
-using EegFoundation.Signals.Preprocessing;
-using EegFoundation.Tokenizers;
 
 namespace EegFoundation;
 
@@ -51,39 +51,23 @@ public sealed class EmbeddingView(EegModel model, string name = "embedding") : I
         return vectors;
     }
 
-    void IStoredView.Store(string folder) => model.Save(folder);
+    void IStoredView.Store(string folder, double windowSeconds) => model.SaveWithExport(folder, windowSeconds);
 
     /// <summary>EegFoundation.Decoding calls this by name when it opens a decoder.</summary>
     internal static IView Restore(string name, string folder) =>
         (IView?)NetworkView.Restore(name, folder) ?? new EmbeddingView(EegModel.Load(folder), name);
 
     /// <summary>One row for each window, of what <paramref name="read"/> makes of the encoder's output.</summary>
-    internal static float[][] Run(EegModel model, IReadOnlyList<Trial> trials, Func<Encoders.EncoderOutput, Tensor> read)
-    {
-        const int ValuesInABatch = 1 << 19;
-        float[][] rows = new float[trials.Count][];
-        foreach (var same in trials.Index().GroupBy(each => each.Item.Montage))
-        {
-            foreach (var batch in same.Chunk(Math.Max(1, ValuesInABatch / same.First().Item.Microvolts.Length)))
+    internal static float[][] Run(EegModel model, IReadOnlyList<Trial> trials, Func<Encoders.EncoderOutput, Tensor> read) =>
+        NetworkRows.InBatches(
+            trials,
+            model.Recipe,
+            (samples, windows, montage) =>
             {
                 using var scope = NewDisposeScope();
                 using var noGradient = no_grad();
-                var samples = stack(
-                    batch.Select(each =>
-                        tensor(LoneWindow.Prepare(each.Item.Microvolts, same.Key, each.Item.SamplingRateHz, model.Recipe))
-                    )
-                );
-                var input = new EegBatch(
-                    samples.reshape(batch.Length, same.Key.Count, -1).SendTo(model.Backend.Device),
-                    same.Key,
-                    mask: null,
-                    model.Backend.ComputeType
-                );
-                foreach (var (each, row) in batch.Zip(read(model.Encoder.call(input)).ToRows()))
-                    rows[each.Index] = row;
+                var input = tensor(samples).view(windows, montage.Count, -1).SendTo(model.Backend.Device);
+                return read(model.Encoder.call(new(input, montage, mask: null, model.Backend.ComputeType))).ToRows();
             }
-        }
-
-        return rows;
-    }
+        );
 }

@@ -3,7 +3,9 @@ using EegFoundation.Decoding;
 using EegFoundation.Decoding.Fitting;
 using EegFoundation.Decoding.Layouts;
 using EegFoundation.Decoding.Numerics;
+using EegFoundation.Decoding.Views;
 using EegFoundation.Evaluation;
+using EegFoundation.Exporting;
 using EegFoundation.Signals.Datasets;
 using EegFoundation.Training;
 
@@ -74,22 +76,17 @@ internal sealed class NetworkView : ITrainedView
                     EmbeddingView.Run(network, [.. same.Select(each => each.Item)], network.Head!.call)
                 ),
             ];
-            foreach (var (place, each) in same.Index())
-            {
-                // Only the differences of logits mean anything.
-                float[] mean = [.. outputs[0][place].Select((_, output) => outputs.Average(own => own[place][output]))];
-                float common = mean.Length > 1 ? mean.Average() : 0;
-                rows[each.Index] = [.. mean.Select(value => value - common)];
-            }
+            foreach (var (each, row) in same.Zip(NetworkRows.MeanOutputs(outputs)))
+                rows[each.Index] = row;
         }
 
         return rows;
     }
 
-    public void Store(string folder)
+    public void Store(string folder, double windowSeconds)
     {
         foreach (var (fold, network) in _networks.Index())
-            network.Save(Path.Combine(folder, $"{Prefix}{fold}"));
+            network.SaveWithExport(Path.Combine(folder, $"{Prefix}{fold}"), windowSeconds);
     }
 
     /// <summary>

@@ -142,7 +142,7 @@ internal static class ModelCases
             .With("copied GB/s", 4e-9 * large.numel() / Best(() => target.copy_(large)));
     }
 
-    private static Montage Electrodes(int count) => Montage.FromLabels(Cap.Split(' ')[..count]);
+    public static Montage Electrodes(int count) => Montage.FromLabels(Cap.Split(' ')[..count]);
 
     private static Recording Simulate(Montage montage, int seconds, double trialSeconds) =>
         EegSimulator.Simulate(

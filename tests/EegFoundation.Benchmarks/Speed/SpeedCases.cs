@@ -1,4 +1,5 @@
 using System.Globalization;
+using EegFoundation.Encoders.Hear;
 using EegFoundation.Mpi;
 using EegFoundation.Runtime;
 
@@ -22,10 +23,22 @@ internal static class SpeedCases
             ["windows", var shard] => SignalCases.RandomWindows(shard),
             ["start", var shards] => SignalCases.FirstBatch(shards),
             ["infomax", var array, var iterations] => SignalCases.Infomax(array, Whole(iterations)),
-            ["step", var channels, var seconds, var batch, var precision] =>
-                ModelCases.Step(Whole(channels), Whole(seconds), Whole(batch), Enum.Parse<Precision>(precision, ignoreCase: true)),
+            ["step", var channels, var seconds, var batch, var precision] => ModelCases.Step(
+                Whole(channels),
+                Whole(seconds),
+                Whole(batch),
+                Enum.Parse<Precision>(precision, ignoreCase: true)
+            ),
             ["pretrain", var model] => ModelCases.Pretraining(model, world),
             ["window", var precision] => ModelCases.OneWindow(Enum.Parse<Precision>(precision, ignoreCase: true)),
+            ["exported", "hear-as-peer"] => ExportCases.OneWindow(
+                HearOptions.Tiny with
+                {
+                    Rhythms = false,
+                },
+                ModelCases.Electrodes(19)
+            ),
+            ["exported", var model] => ExportCases.OneWindow(ModelCatalog.Preset(model), ModelCases.Electrodes(19)),
             ["morlet"] => ModelCases.Morlet(),
             ["stream", var model] => ModelCases.Stream(model),
             ["hardware"] => ModelCases.Hardware(),

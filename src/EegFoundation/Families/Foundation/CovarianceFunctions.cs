@@ -7,23 +7,26 @@ namespace EegFoundation.Encoders.Foundation;
 /// (1 − λ)^(2^k) is near 1 up to k = −log₂ λ and near 0 after it, so a sum over k counts octaves. Unlike an eigendecomposition
 /// this needs only matrix products, which are quick in batches, run on a GPU without a stall, and exist in ONNX.
 /// </summary>
-internal static class CovarianceFunctions
+internal static partial class CovarianceFunctions
 {
     // Resolves eigenvalues down to about 1 / 4000.
     private const int Terms = 13;
 
+    private static readonly double RootScale = Math.Log(2) / Math.Sqrt(Math.PI);
+
+    private static (Func<int, double> Weight, double Constant) LogarithmSeries =>
+        (term => -Math.Log(2) - (term == 0 ? 0.22 : 0), -0.01);
+
+    private static (Func<int, double> Weight, double Constant) InverseRootSeries =>
+        (term => RootScale * Math.Pow(2, term / 2.0), RootScale / (Math.Sqrt(2) - 1));
+
     /// <summary>
     /// log A, to within 0.02 for eigenvalues from 0.0005 to 1. The first term also stands for the octaves before it.
     /// </summary>
-    public static Tensor Logarithm(Tensor matrices) =>
-        Series(matrices, term => -Math.Log(2) - (term == 0 ? 0.22 : 0), constant: -0.01);
+    public static Tensor Logarithm(Tensor matrices) => Series(matrices, LogarithmSeries.Weight, LogarithmSeries.Constant);
 
     /// <summary>A^(−1/2), to within 7 % for eigenvalues from 0.0005 to 1.</summary>
-    public static Tensor InverseRoot(Tensor matrices)
-    {
-        double scale = Math.Log(2) / Math.Sqrt(Math.PI);
-        return Series(matrices, term => scale * Math.Pow(2, term / 2.0), scale / (Math.Sqrt(2) - 1));
-    }
+    public static Tensor InverseRoot(Tensor matrices) => Series(matrices, InverseRootSeries.Weight, InverseRootSeries.Constant);
 
     /// <summary>constant · I + Σ weight(k) · (I − A)^(2^k).</summary>
     private static Tensor Series(Tensor matrices, Func<int, double> weight, double constant)

@@ -8,7 +8,7 @@ namespace EegFoundation.Encoders.Foundation;
 /// For every half hertz, the evidence of a narrow rhythm, such as the response to a flicker: [batch, frequency] in float32. One
 /// small network serves all frequencies. It reads how far the whitened spectra stand above their neighbourhood.
 /// </summary>
-internal sealed class PeakDetector : nn.Module<WindowStatistics, Tensor>
+internal sealed partial class PeakDetector : nn.Module<WindowStatistics, Tensor>
 {
     public const int Width = 90;
 

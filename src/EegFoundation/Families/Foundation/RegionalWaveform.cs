@@ -6,7 +6,7 @@ namespace EegFoundation.Encoders.Foundation;
 /// <summary>
 /// The whitened signal of a few broad regions of the scalp. It has no weights, and keeps the phase that spectra lose.
 /// </summary>
-internal static class RegionalWaveform
+internal static partial class RegionalWaveform
 {
     public const int Width = RegionCount * Bins;
     public const int StepSamples = WindowStatistics.RateHz / 4;
@@ -56,17 +56,19 @@ internal static class RegionalWaveform
     private static Tensor OfUnitSize(Tensor values) =>
         values * (values * values).MeanWhere(null, [1, 2], keepAxes: true).Plus(1e-12).rsqrt();
 
-    private static Tensor Binned(Tensor signals)
-    {
-        long samples = signals.shape[^1];
-        float[] overlaps = Means.Get(samples, () =>
-            [
-                .. from sample in Enumerable.Range(0, (int)samples)
-                from bin in Enumerable.Range(0, Bins)
-                let start = (double)sample * Bins / samples
-                select (float)Math.Max(0, Math.Min(start + (double)Bins / samples, bin + 1) - Math.Max(start, bin)),
-            ]
+    private static Tensor Binned(Tensor signals) =>
+        signals.MatrixTimes(tensor(Overlaps(signals.shape[^1]), [signals.shape[^1], Bins]).SendTo(signals.device));
+
+    /// <summary>[sample, bin].</summary>
+    private static float[] Overlaps(long samples) =>
+        Means.Get(
+            samples,
+            () =>
+                [
+                    .. from sample in Enumerable.Range(0, (int)samples)
+                    from bin in Enumerable.Range(0, Bins)
+                    let start = (double)sample * Bins / samples
+                    select (float)Math.Max(0, Math.Min(start + (double)Bins / samples, bin + 1) - Math.Max(start, bin)),
+                ]
         );
-        return signals.MatrixTimes(tensor(overlaps, [samples, Bins]).SendTo(signals.device));
-    }
 }

@@ -8,7 +8,7 @@ namespace EegFoundation.Encoders.Foundation;
 /// A transformer over one token for each channel, made of its spectra and its rows of the bands' log covariances, and pooled onto
 /// regions of the scalp: [batch, region × width] in float32.
 /// </summary>
-internal sealed class RhythmNetwork : nn.Module<WindowStatistics, Tensor>
+internal sealed partial class RhythmNetwork : nn.Module<WindowStatistics, Tensor>
 {
     // Two neighbours of the 10-20 system differ in weight by a factor of 20 at either one's place.
     private const double RegionSharpness = 15;

@@ -9,7 +9,7 @@ namespace EegFoundation.Encoders.Foundation;
 /// </summary>
 /// <param name="count">How many.</param>
 /// <param name="sharpness">κ in the weights softmax(κ · cos(angle between the place and the channel)).</param>
-internal sealed class ScalpRegions(int count, double sharpness)
+internal sealed partial class ScalpRegions(int count, double sharpness)
 {
     // The sine of the elevation of the ears, seen from the middle of the head.
     private const double LowestHeight = -0.25;

@@ -8,7 +8,7 @@ namespace EegFoundation.Encoders.Foundation;
 /// What the parts of the encoder read of a batch, in float32 and without any weight. None of it depends on the signal's unit. The
 /// tensors belong to the caller's dispose scope, and hold finite but meaningless values for masked channels.
 /// </summary>
-internal sealed class WindowStatistics
+internal sealed partial class WindowStatistics
 {
     public const int RateHz = 128;
     public const int HighestHz = 46;
