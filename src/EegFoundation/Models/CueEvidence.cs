@@ -17,6 +17,7 @@ internal sealed record CueEvidence(double Response, double Rhythm)
     private const int MostExamplesOfAClass = 200;
     private const int Folds = 5;
     private const double WaveformStepSeconds = 0.05;
+    private const int DriftSteps = 5;
     private const double ShortestSeconds = 0.5;
 
     // A response has power of its own below this.
@@ -56,14 +57,17 @@ internal sealed record CueEvidence(double Response, double Rhythm)
 
         double rate = sample[0].Window.Recording.Recipe.SamplingRateHz;
         var periodogram = new Periodogram(MathNet.Numerics.Window.Hann(Math.Clamp(sample[0].Window.SampleCount, 2, (int)rate)));
-        var (waveforms, spectra) = (new List<float[]>(), new List<float[]>());
+        var (slow, brief, spectra) = (new List<float[]>(), new List<float[]>(), new List<float[]>());
         foreach (float[][] channels in sample.Select(example => example.Window.Read()))
         {
-            waveforms.Add([.. channels.SelectMany(channel => Waveform(channel, rate))]);
+            float[][] smooth = [.. channels.Select(channel => Smoothed(channel, rate))];
+            slow.Add([.. smooth.SelectMany(steps => WithoutDrift(steps, reach: steps.Length))]);
+            brief.Add([.. smooth.SelectMany(steps => WithoutDrift(steps, DriftSteps))]);
             spectra.Add([.. channels.SelectMany(channel => Spectrum(channel, periodogram, rate))]);
         }
 
-        return new(Separation(sample, waveforms), Separation(sample, spectra));
+        // Drift hides a brief response, and removing it takes a slow response along.
+        return new(Math.Max(Separation(sample, slow), Separation(sample, brief)), Separation(sample, spectra));
     }
 
     /// <summary>For a segmentation task, on the middle of each event, or on all of a brief one.</summary>
@@ -97,11 +101,26 @@ internal sealed record CueEvidence(double Response, double Rhythm)
         return Of(marked.Concat(between));
     }
 
-    private static IEnumerable<float> Waveform(float[] channel, double rate)
+    /// <summary>Under a Hann window, since a plain mean lets mains hum through.</summary>
+    private static float[] Smoothed(float[] channel, double rate)
     {
-        float mean = channel.Average();
-        return channel.Chunk(Math.Max(1, (int)(WaveformStepSeconds * rate))).Select(step => step.Average() - mean);
+        int step = Math.Max(1, (int)(WaveformStepSeconds * rate));
+        float[] hann = [.. MathNet.Numerics.Window.Hann(2 * step + 1).Select(weight => (float)weight)];
+        return
+        [
+            .. Enumerable
+                .Range(0, Math.Max(0, (channel.Length - 1) / step - 1))
+                .Select(index => TensorPrimitives.Dot(channel.AsSpan(index * step, hann.Length), hann)),
+        ];
     }
+
+    /// <summary>Each step less the mean of those within a reach.</summary>
+    private static IEnumerable<float> WithoutDrift(float[] steps, int reach) =>
+        steps.Select((value, index) =>
+        {
+            var near = steps.AsSpan(Math.Max(0, index - reach)..Math.Min(steps.Length, index + reach + 1));
+            return value - TensorPrimitives.Sum(near) / near.Length;
+        });
 
     private static IEnumerable<float> Spectrum(float[] channel, Periodogram periodogram, double rate) =>
         periodogram
@@ -133,13 +152,18 @@ internal sealed record CueEvidence(double Response, double Rhythm)
         return Metrics.Auroc(labels, scores);
     }
 
-    /// <summary>Takes out what a person has in all classes, scales each feature robustly, and bounds artifacts.</summary>
+    /// <summary>Takes out what a recording has in all classes, scales each feature robustly, and bounds artifacts.</summary>
     private static void Standardise(Example[] examples, List<float[]> rows)
     {
-        var varied = examples
-            .GroupBy(example => example.Subject)
-            .ToDictionary(own => own.Key, own => own.DistinctBy(example => example.Target).Count() > 1);
-        foreach (var person in rows.Index().GroupBy(row => examples[row.Index].Subject is var who && varied[who] ? who : null))
+        // A recording of one class is left to its person, and a person of one class to the others of that kind.
+        HashSet<object> Varied(Func<Example, object> owner) =>
+            [.. examples.GroupBy(owner).Where(own => own.DistinctBy(each => each.Target).Count() > 1).Select(own => own.Key)];
+        var (recordings, people) = (Varied(example => example.Window.Recording), Varied(example => example.Subject));
+        object? OwnerOf(Example example) =>
+            recordings.Contains(example.Window.Recording) ? example.Window.Recording
+            : people.Contains(example.Subject) ? example.Subject
+            : null;
+        foreach (var person in rows.Index().GroupBy(row => OwnerOf(examples[row.Index])))
         {
             float[] mean = Mean(person.Select(row => row.Item));
             foreach (var (_, row) in person)
