@@ -114,7 +114,7 @@ public sealed partial class EegDecoder
             blend.Explained
         );
 
-        Member[] added = [.. parts.Select((part, set) => Corrected(record.Members[part], blend.Weights[part], correction, set))];
+        Member[] added = [.. parts.Select((part, set) => Corrected(record.Members[part], correction.Gain * blend.Weights[part], correction, set))];
         double[] Extended(double[] values, Func<int, double>? ofAdded) =>
             [.. values.Select(value => ofAdded is null ? value : 0), .. parts.Select(ofAdded ?? (_ => 0))];
         Blend Extend(Blend each) =>

@@ -62,7 +62,7 @@ internal static class HeadCalibration
         );
         var added = tensor(correction.Weights[0], weight.shape);
         var shift = tensor(correction.Offsets).Minus(nn.functional.linear(tensor(correction.Centres[0]), added));
-        weight.copy_(weight.Plus(added.Times(unit)));
-        bias.copy_(bias.Plus(shift.Times(unit)));
+        weight.copy_(weight.Times(correction.Gain).Plus(added.Times(unit)));
+        bias.copy_(bias.Times(correction.Gain).Plus(shift.Times(unit)));
     }
 }
