@@ -7,11 +7,11 @@ public class LayeringTests
     [Theory]
     [InlineData(
         "EegFoundation.Signals",
-        "Common Channels Recordings,Formats Preprocessing Cleaning,TaskSwitches Shards Datasets Simulation"
+        "Basics,Kernels,Files,Parallelism Channels Recordings,Formats Preprocessing Cleaning,TaskSwitches Shards Corpora,Tasks,Loading,PublicData Simulation"
     )]
     [InlineData(
         "EegFoundation",
-        "Runtime Checkpoints,Graphs Layers Cleaning Tokenizers Encoders Objectives Heads,Pretraining Training Evaluation Segmentation Families Models Importing,Exporting,Streaming,Benchmarking"
+        "Runtime Checkpoints,Graphs Layers Cleaning Tokenizers Encoders Objectives Heads,Pretraining Training Evaluation Segmentation Families FineTuning,FrontDoor Exporting Views Importing,Streaming,Benchmarking"
     )]
     [InlineData("EegFoundation.Decoding", "Numerics Evaluation Views Layouts Fitting Decoders")]
     public void References_run_one_way(string project, string layers)
@@ -20,6 +20,9 @@ public class LayeringTests
             .Split(' ')
             .SelectMany((peers, index) => peers.Split(',').Select(folder => (folder, index)))
             .ToDictionary();
+
+        // Four folders share the namespace Datasets.
+        int RankOf(string name) => rank.GetValueOrDefault(name == "Datasets" ? "Corpora" : name);
         foreach (var (folder, own) in rank)
         {
             foreach (
@@ -33,7 +36,7 @@ public class LayeringTests
                 Regex
                     .Matches(File.ReadAllText(file), $@"{Regex.Escape(project)}\.(\w+)")
                     .Select(match => match.Groups[1].Value)
-                    .Where(used => rank.GetValueOrDefault(used) > own)
+                    .Where(used => RankOf(used) > own)
                     .Should()
                     .BeEmpty(file);
             }

@@ -11,12 +11,14 @@ namespace EegFoundation;
 /// </summary>
 public static class LogisticProbe
 {
+    internal const double DefaultC = 0.1;
+
     /// <summary>A copy of a model with the regression as its head. The embedding runs on the model's device.</summary>
     /// <param name="model">Pretrained or new. It is left as it is.</param>
     /// <param name="examples">What to learn from.</param>
     /// <param name="c">The inverse of the penalty on the weights, as in scikit-learn.</param>
     /// <exception cref="EegDataException">The recipes differ, the task has no classes, or a class has no example.</exception>
-    public static EegModel Fit(EegModel model, ExampleSet examples, double c = 0.1)
+    public static EegModel Fit(EegModel model, ExampleSet examples, double c = DefaultC)
     {
         Check.Positive(c);
         if (examples.Task.IsRegression || examples.Task.Segmentation is not null)

@@ -5,7 +5,7 @@ using EegFoundation.Signals.Datasets;
 using EegFoundation.Signals.Preprocessing;
 using EegFoundation.Signals.Recordings;
 
-namespace EegFoundation.Tests.Models;
+namespace EegFoundation.Tests.FrontDoor;
 
 public class TuningPlanTests : TorchTest
 {

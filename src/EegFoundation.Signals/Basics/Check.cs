@@ -17,6 +17,13 @@ internal static class Check
     public static void NotNegative(double? value, [CallerArgumentExpression(nameof(value))] string name = "") =>
         That(value is null or >= 0 and < double.PositiveInfinity, "0 or more", value, name);
 
+    /// <summary>For options of these names.</summary>
+    public static void Resuming(string? outputFolder, bool resume, bool overwrite)
+    {
+        That(outputFolder is not null || !(resume || overwrite), "set in order to resume or overwrite", null, "OutputFolder");
+        That(!(resume && overwrite), "off when resuming", overwrite, "Overwrite");
+    }
+
     public static void Share(double value, [CallerArgumentExpression(nameof(value))] string name = "") =>
         That(value is >= 0 and < 1, "at least 0 and less than 1", value, name);
 }

@@ -16,11 +16,9 @@ internal sealed class CorpusCache(string[] paths, Recipe recipe, PrepareOptions 
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(200);
 
     public static string Root =>
-        Environment.GetEnvironmentVariable("EEGFM_CACHE") is [_, ..] chosen ? Path.GetFullPath(chosen)
-        : Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify)
-            is [_, ..] local
-            ? Path.Combine(local, "EegFoundation", "cache")
-        : Path.Combine(Path.GetTempPath(), $"EegFoundation-cache-{Environment.UserName}");
+        Environment.GetEnvironmentVariable("EEGFM_CACHE") is [_, ..] chosen
+            ? Path.GetFullPath(chosen)
+            : LocalData.Folder("cache") ?? Path.Combine(Path.GetTempPath(), $"EegFoundation-cache-{Environment.UserName}");
 
     public PrepareResult Load(IProgress<FileOutcome>? progress, CancellationToken cancellation)
     {

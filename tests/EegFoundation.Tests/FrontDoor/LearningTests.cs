@@ -8,7 +8,7 @@ using EegFoundation.Signals.Datasets;
 using EegFoundation.Signals.Preprocessing;
 using EegFoundation.Signals.Simulation;
 
-namespace EegFoundation.Tests.Models;
+namespace EegFoundation.Tests.FrontDoor;
 
 /// <summary>
 /// Every family learns simulated tasks and is scored on other people. The options are the defaults, except that runs of 800 steps

@@ -1,6 +1,6 @@
 using EegFoundation.Evaluation;
 
-namespace EegFoundation.Tests.Models;
+namespace EegFoundation.Tests.FrontDoor;
 
 public class LogisticProbeTests : TorchTest
 {

@@ -7,7 +7,7 @@ using EegFoundation.Signals.Datasets;
 using EegFoundation.Signals.Preprocessing;
 using EegFoundation.Training;
 
-namespace EegFoundation.Tests.Models;
+namespace EegFoundation.Tests.FrontDoor;
 
 /// <summary>No option is accepted and ignored: each changes the trained weights, or is refused.</summary>
 public class OptionContractTests : TorchTest

@@ -2,7 +2,7 @@ using EegFoundation.Signals;
 using EegFoundation.Signals.Datasets;
 using EegFoundation.Tests.Runtime;
 
-namespace EegFoundation.Tests.Models;
+namespace EegFoundation.Tests.FrontDoor;
 
 public class AdaptationTests : TorchTest
 {

@@ -8,7 +8,7 @@ using EegFoundation.Signals.Preprocessing;
 using EegFoundation.Signals.Recordings;
 using EegFoundation.Tokenizers;
 
-namespace EegFoundation.Tests.Models;
+namespace EegFoundation.Tests.FrontDoor;
 
 public class FineTunerTests : TorchTest
 {

@@ -3,9 +3,16 @@ namespace EegFoundation.Signals;
 /// <summary>Keeps a second writer out of a folder. The system releases the lock when the process dies.</summary>
 internal static class FolderLock
 {
+    public static void RequireFolder(string path)
+    {
+        if (File.Exists(path))
+            throw new EegDataException($"{path} is a file. Give a folder to write into.");
+    }
+
     /// <summary>Creates the folder if need be, and removes the half-written files of a writer that was killed.</summary>
     public static IDisposable Take(string folder)
     {
+        RequireFolder(folder);
         string path = Path.Combine(Directory.CreateDirectory(folder).FullName, ".eegfm-lock");
         FileStream held;
         try

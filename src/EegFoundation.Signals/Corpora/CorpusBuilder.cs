@@ -29,8 +29,7 @@ internal sealed class CorpusBuilder(Recipe recipe, string folder, PrepareOptions
         if (options.Channels.System is { } system)
             ElectrodeSystem.Named(system);
         var (files, passedOver) = SourceFiles.Survey(paths, options.Reading);
-        if (File.Exists(folder))
-            throw new EegDataException($"{folder} is a file. Give a folder for the shards.");
+        FolderLock.RequireFolder(folder);
 
         var ranks = options.Ranks;
         using var exclusive = ranks.Rank == 0 ? FolderLock.Take(folder) : null;
