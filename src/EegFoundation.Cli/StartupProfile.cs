@@ -1,4 +1,5 @@
 using System.Runtime;
+using EegFoundation.Signals;
 
 namespace EegFoundation.Cli;
 
@@ -16,13 +17,10 @@ internal sealed class StartupProfile : IDisposable
 
     public static StartupProfile? Begin(string command)
     {
-        string local = Environment.GetFolderPath(
-            Environment.SpecialFolder.LocalApplicationData,
-            Environment.SpecialFolderOption.DoNotVerify
-        );
-        string folder = Path.Combine(local, "EegFoundation", "startup");
+        if (LocalData.Folder("startup") is not { } folder)
+            return null;
         var profile = new StartupProfile(folder, command);
-        return local.Length > 0 && Succeeds(() => profile.Start(Directory.CreateDirectory(folder))) ? profile : null;
+        return Succeeds(() => profile.Start(Directory.CreateDirectory(folder))) ? profile : null;
     }
 
     public void Dispose()

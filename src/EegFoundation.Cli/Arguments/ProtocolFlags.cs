@@ -1,5 +1,6 @@
 using System.CommandLine;
 using EegFoundation.Benchmarking;
+using EegFoundation.Signals.Datasets;
 
 namespace EegFoundation.Cli.Arguments;
 
@@ -44,7 +45,7 @@ internal sealed class ProtocolFlags
 
     public IEnumerable<Option> Options => [_protocol, _folds, _holdOut, _across, _first, _second, _counts];
 
-    public Protocol Read(ParseResult parsed, bool taskHasFolds)
+    public Protocol Read(ParseResult parsed, EegTask task)
     {
         parsed.AtMostOne(_across, _counts);
         parsed.AtMostOne(_holdOut, _protocol);
@@ -52,18 +53,13 @@ internal sealed class ProtocolFlags
         parsed.Needs(_first, _second);
         parsed.Needs(_second, _first);
         parsed.Needs(_first, _across);
-        string name =
-            parsed.GetValue(_protocol)
-            ?? (
-                parsed.Has(_folds) ? "subject-folds"
-                : taskHasFolds ? "task-folds"
-                : "split"
-            );
+        string? name = parsed.GetValue(_protocol) ?? (parsed.Has(_folds) ? "subject-folds" : null);
         if (parsed.Has(_folds) && name is not ("subject-folds" or "within-session"))
             throw new UsageException("--folds needs --protocol subject-folds or within-session.");
         var protocol = name switch
         {
             _ when parsed.Has(_holdOut) => Protocol.HoldOut(parsed.GetValue(_holdOut)!),
+            null => Protocol.UsualFor(task),
             "within-session" => Protocol.WithinSession(parsed.GetValue(_folds) ?? DefaultFolds),
             "cross-session" => Protocol.CrossSession,
             "split" => Protocol.Split,

@@ -6,8 +6,6 @@ namespace EegFoundation.Cli.Arguments;
 /// <summary>A task and how a model is fitted to it, for <c>finetune</c> and <c>benchmark</c>.</summary>
 internal sealed class TuningFlags(Option<string> output)
 {
-    private const double DefaultC = 0.1;
-
     private readonly Option<bool> _probe = new("--probe") { Description = "Freeze the encoder and train the head alone." };
     private readonly Option<bool> _unfreeze = new("--unfreeze") { Description = "Train the encoder too in --segment." };
     private readonly Option<bool> _logistic = new("--logistic")
@@ -62,7 +60,7 @@ internal sealed class TuningFlags(Option<string> output)
                 Readout = parsed.GetValue(_readout) ?? options.Readout,
                 Cue = parsed.GetValue(_cue) ?? options.Cue,
             },
-            parsed.GetValue(_logistic) ? parsed.GetValue(_c) ?? DefaultC : null,
+            parsed.GetValue(_logistic) ? parsed.GetValue(_c) ?? LogisticProbe.DefaultC : null,
             settings
         );
     }

@@ -68,7 +68,7 @@ internal sealed class BenchmarkCommand : ToolCommand
             throw new UsageException("With --logistic, a --model runs on the CPU in fp32. Leave out --device and --precision.");
         var options = new BenchmarkOptions
         {
-            Protocol = _protocol.Read(parsed, tuning.Task.FoldCount > 0),
+            Protocol = _protocol.Read(parsed, tuning.Task),
             Seeds = parsed.GetValue(_seeds),
             FirstSeed = tuning.Options.Seed,
             Metric = parsed.GetValue(_metric),

@@ -30,8 +30,7 @@ internal static class DecoderFolder
     /// <summary>Throws unless a decoder may be written there, so that a fit can be refused before its work.</summary>
     public static void RequireFree(string folder, bool overwrite)
     {
-        if (File.Exists(folder))
-            throw new EegDataException($"{folder} is a file. Give a folder for the decoder.");
+        FolderLock.RequireFolder(folder);
         if (File.Exists(Path.Combine(folder, ConfigName)) && !(overwrite && Holds(folder)))
         {
             throw new EegDataException(

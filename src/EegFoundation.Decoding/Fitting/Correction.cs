@@ -5,8 +5,8 @@ using MathNet.Numerics.LinearAlgebra;
 namespace EegFoundation.Decoding.Fitting;
 
 /// <summary>
-/// What a few labelled trials change in a linear model: its gain, its offset, and a ridge regression of the remaining errors on its
-/// features. Each set of features is trusted as far as the trials give evidence for it, so a few change little and many can
+/// What a few labelled trials change in a linear model: its gain, its offset, and a ridge regression of the remaining errors on
+/// its features. Each set of features is trusted as far as the trials give evidence for it, so a few change little and many can
 /// change everything.
 /// </summary>
 /// <param name="Weights">For each set of features, [output, feature].</param>
@@ -45,7 +45,10 @@ internal sealed record Correction(float[][] Weights, float[][] Centres, float[] 
         double effective = 1 / TensorPrimitives.SumOfSquares<float>(weights);
         (truth, outputs) = (Centred(truth, weights, out float[] meanTruth), Centred(outputs, weights, out float[] meanOutput));
         double gain = GainOf(truth, outputs, weights, effective);
-        float[][] errors = [.. truth.Zip(outputs, (target, output) => target.Zip(output, (a, b) => a - (float)gain * b).ToArray())];
+        float[][] errors =
+        [
+            .. truth.Zip(outputs, (target, output) => target.Zip(output, (a, b) => a - (float)gain * b).ToArray()),
+        ];
 
         // Against what the trials' classes should give, so that a class which is missing among them is not taken for an offset.
         double trust = gain * effective / (effective + OffsetTrials);
@@ -100,17 +103,21 @@ internal sealed record Correction(float[][] Weights, float[][] Centres, float[] 
     }
 
     /// <summary>
-    /// The slope of the targets on the outputs, drawn towards 1. Without it, the errors of a model that is right but timid for this
-    /// person would teach a noisy copy of what it knows.
+    /// The slope of the targets on the outputs, drawn towards 1. Without it, the errors of a model that is right but timid for
+    /// this person would teach a noisy copy of what it knows.
     /// </summary>
     private static double GainOf(float[][] truth, float[][] outputs, float[] weights, double trials)
     {
         const double PriorDeviation = 0.5,
             Least = 0.25,
             Most = 2;
-        double Product(float[][] left, float[][] right) => weights.Select((weight, i) => (double)weight * TensorPrimitives.Dot<float>(left[i], right[i])).Sum();
-        double spread = Product(truth, truth), prior = spread / (trials * PriorDeviation * PriorDeviation);
-        return spread < 1e-6 ? 1 : Math.Clamp((Product(truth, outputs) + prior) / (Product(outputs, outputs) + prior), Least, Most);
+        double Product(float[][] left, float[][] right) =>
+            weights.Select((weight, i) => (double)weight * TensorPrimitives.Dot<float>(left[i], right[i])).Sum();
+        double spread = Product(truth, truth),
+            prior = spread / (trials * PriorDeviation * PriorDeviation);
+        return spread < 1e-6
+            ? 1
+            : Math.Clamp((Product(truth, outputs) + prior) / (Product(outputs, outputs) + prior), Least, Most);
     }
 
     private static float[] Mean(float[][] rows, float[] weights)

@@ -29,14 +29,15 @@ public static class CleaningExtensions
             {
                 var block = asked.Within(recording.Segments[recording.SegmentIndexOf(next)].Range);
                 float[][] rows = ReadChecked(block);
-                int offset = (int)(block.Start - asked.Start);
+                int length = (int)block.Length;
+                using var joined = new Pooled<float>(channels * length);
                 foreach (var (channel, row) in rows.Index())
                 {
                     recording.FaultyRanges[channel].Clear(block, row);
-                    for (int i = 0; i < row.Length; i++)
-                        frames[(offset + i) * channels + channel] = row[i];
+                    row.CopyTo(joined.Span[(channel * length)..]);
                 }
 
+                Transposition.Copy(joined.Span, length, frames.Slice((int)(block.Start - asked.Start) * channels, channels * length));
                 next = block.End;
             }
         }

@@ -10,8 +10,6 @@ namespace EegFoundation.Benchmarking;
 /// <param name="Fit">From the training features and examples to the weights, [feature + 1, output], the bias last.</param>
 internal sealed record Baseline(string Name, Func<Tensor, double, Tensor> Features, Func<Tensor, ExampleSet, Tensor> Fit)
 {
-    private const double InversePenalty = 0.1;
-
     // Covariance has a feature for every pair of channels.
     private const int MostChannels = 64;
 
@@ -63,7 +61,7 @@ internal sealed record Baseline(string Name, Func<Tensor, double, Tensor> Featur
     private static Tensor Logistic(Tensor features, ExampleSet examples)
     {
         double[] classWeights = TaskHeads.BalancingWeights(examples.Task.Classes, examples.Select(example => example.Target));
-        var (weights, biases) = LogisticRegression.Fit(features.ToRows(), Classes(examples), classWeights, InversePenalty);
+        var (weights, biases) = LogisticRegression.Fit(features.ToRows(), Classes(examples), classWeights, LogisticProbe.DefaultC);
         return tensor(
                 weights.Zip(biases, (row, bias) => row.Append(bias)).SelectMany(row => row).ToArray(),
                 [biases.Length, features.shape[1] + 1]

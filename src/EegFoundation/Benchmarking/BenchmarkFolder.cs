@@ -39,12 +39,7 @@ internal sealed class BenchmarkFolder : IDisposable
     private readonly string _path;
     private readonly IDisposable _lock;
 
-    public BenchmarkFolder(string path)
-    {
-        if (File.Exists(path))
-            throw new EegDataException($"{path} is a file. Give a folder for the benchmark.");
-        (_path, _lock) = (path, FolderLock.Take(path));
-    }
+    public BenchmarkFolder(string path) => (_path, _lock) = (path, FolderLock.Take(path));
 
     private string Running => Path.Combine(_path, ".running");
 

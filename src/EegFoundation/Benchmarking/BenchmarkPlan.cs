@@ -25,12 +25,7 @@ internal sealed class BenchmarkPlan
     {
         Check.Positive(contenders.Count, "The number of contenders");
         Check.Positive(options.Seeds);
-        Check.That(
-            options.OutputFolder is not null || !(options.Resume || options.Overwrite),
-            "set in order to resume or overwrite",
-            options.OutputFolder
-        );
-        Check.That(!(options.Resume && options.Overwrite), "off when resuming", options.Overwrite);
+        Check.Resuming(options.OutputFolder, options.Resume, options.Overwrite);
         (Options, Examples) = (options, contenders[0].Examples);
         var task = Examples.Task;
         var baselines = Baseline.For(task);
@@ -44,7 +39,7 @@ internal sealed class BenchmarkPlan
         foreach (var contender in contenders)
             RequireComparable(contender, contenders[0]);
 
-        var protocol = options.Protocol ?? (task.FoldCount > 0 ? Protocol.TaskFolds : Protocol.Split);
+        var protocol = options.Protocol ?? Protocol.UsualFor(task);
         var folds = Enumerable
             .Range(options.FirstSeed, options.Seeds ?? protocol.UsualSeeds)
             .SelectMany(seed => protocol.FoldsOf(Examples, seed).Select(fold => (Seed: seed, Fold: fold)))

@@ -148,6 +148,8 @@ public sealed class Protocol
     internal string? ScopeFor(EegTask task) =>
         Base?.ScopeFor(task) ?? Scope ?? (this == TaskFolds && task.PoolsSubjects ? "new runs of known people" : null);
 
+    internal static Protocol UsualFor(EegTask task) => task.FoldCount > 0 ? TaskFolds : Split;
+
     internal Fold[] FoldsOf(ExampleSet examples, int seed) => [.. _folds(examples, seed)];
 
     private static IEnumerable<Fold> SplitFolds(ExampleSet examples, int seed)

@@ -24,9 +24,15 @@ internal static class Collectives
             using var scope = NewDisposeScope();
             var flat = cat([.. alike.Select(each => each.reshape(-1))]);
             InBuckets(ranks, flat, bucket => ranks.Broadcast(bucket.bytes));
-            foreach (var (each, part) in alike.Zip(flat.split([.. alike.Select(each => each.numel())])))
-                each.copy_(part.view(each.shape));
+            flat.ScatterInto([.. alike]);
         }
+    }
+
+    /// <summary>The reverse of joining tensors end to end.</summary>
+    public static void ScatterInto(this Tensor flat, IReadOnlyList<Tensor> tensors)
+    {
+        foreach (var (each, part) in tensors.Zip(flat.split([.. tensors.Select(each => each.numel())])))
+            each.copy_(part.view(each.shape));
     }
 
     /// <summary>The rows of all ranks in their order, without a gradient. A rank may have none.</summary>

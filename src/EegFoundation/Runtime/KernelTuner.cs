@@ -100,16 +100,9 @@ internal static class KernelTuner
         string? root = Environment.GetEnvironmentVariable("EEGFM_KERNELS");
         if (root == "off")
             return null;
-        if (string.IsNullOrEmpty(root))
-        {
-            string local = Environment.GetFolderPath(
-                Environment.SpecialFolder.LocalApplicationData,
-                Environment.SpecialFolderOption.DoNotVerify
-            );
-            if (local.Length == 0)
-                return null;
-            root = Path.Combine(local, "EegFoundation", "kernels");
-        }
+        root = string.IsNullOrEmpty(root) ? LocalData.Folder("kernels") : root;
+        if (root is null)
+            return null;
 
         // The vendor, and the family with its model: nodes of a cluster share a home folder but not always a processor.
         string processor = X86Base.IsSupported

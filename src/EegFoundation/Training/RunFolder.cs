@@ -19,8 +19,6 @@ internal sealed class RunFolder : IDisposable
     public RunFolder(TrainingOptions options, JsonObject settings)
     {
         (_files, _settings) = (new(options.OutputFolder!), settings);
-        if (File.Exists(_files.Path))
-            throw new EegDataException($"{_files.Path} is a file. Give a folder for the run.");
         _lock = FolderLock.Take(_files.Path);
         bool hasState = File.Exists(_files.StateFile);
         if (

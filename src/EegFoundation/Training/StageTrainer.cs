@@ -133,8 +133,7 @@ internal sealed class StageTrainer(TrainingStage stage, TrainingOptions options,
         {
             var mean = cat(running).Times(share);
             _ranks.Sum(mean);
-            foreach (var (own, part) in running.Zip(mean.split([.. running.Select(each => each.numel())])))
-                own.copy_(part);
+            mean.ScatterInto(running);
         }
 
         _ranks.Broadcast(_objective.buffers());

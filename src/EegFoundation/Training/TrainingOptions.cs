@@ -116,11 +116,7 @@ public record TrainingOptions
         Check.Positive(Patience);
         Check.Positive(MaxSkippedSteps);
         Check.Positive(CheckpointEvery);
-        Check.That(
-            OutputFolder is not null || !(Resume || Overwrite || CheckpointEvery is not null),
-            "set in order to save, resume or overwrite",
-            OutputFolder
-        );
-        Check.That(!(Resume && Overwrite), "off when resuming", Overwrite);
+        Check.That(OutputFolder is not null || CheckpointEvery is null, "set in order to save", OutputFolder);
+        Check.Resuming(OutputFolder, Resume, Overwrite);
     }
 }

@@ -136,7 +136,7 @@ public class BendrTests : TorchTest
     [InlineData(Readout.TimeBins, 0)]
     public async Task Each_classifier_learns_and_only_the_light_one_has_no_transformer(Readout readout, int layers)
     {
-        var split = Models.LearningTests.Flicker(Recipe.Bendr).SplitBySubject(4, 0, 2);
+        var split = FrontDoor.LearningTests.Flicker(Recipe.Bendr).SplitBySubject(4, 0, 2);
         using var start = EegModel.Create(BendrOptions.Small with { Width = 32, HiddenWidth = 64 });
 
         var options = QuickTuning with { Steps = 150, Readout = readout, OutputFolder = Folder.Root };

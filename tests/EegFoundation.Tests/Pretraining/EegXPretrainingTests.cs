@@ -219,7 +219,7 @@ public class EegXPretrainingTests : TorchTest
         }
 
         steps[^1].Figures["collapse"].Should().BeInRange(0.05, 0.9);
-        var split = Models.LearningTests.Flicker(Recipe.EegX).SplitBySubject(4, 0, 2);
+        var split = FrontDoor.LearningTests.Flicker(Recipe.EegX).SplitBySubject(4, 0, 2);
         using var probe = LogisticProbe.Fit(model, split.Training);
         WeightsOf(probe.Encoder).Should().Equal(WeightsOf(model.Encoder));
         probe.Evaluate(split.Test!).Values["balanced_accuracy"].Should().BeGreaterThan(0.8);
