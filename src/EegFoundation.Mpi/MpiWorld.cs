@@ -93,11 +93,15 @@ public sealed class MpiWorld : ProcessGroup, IDisposable
         return [.. lengths.Select(length => all[end..(end += length)])];
     }
 
-    /// <summary>Ends every rank at once, wherever it is. Without a launcher it does nothing.</summary>
+    /// <summary>Ends every rank after a second, wherever it is. Without a launcher it does nothing.</summary>
     public void Abort(int exitCode)
     {
-        if (!_disposed)
-            _mpi?.Abort(exitCode);
+        if (_disposed || _mpi is null)
+            return;
+
+        // MPICH's launcher drops the output that it has not passed on yet, which is the reason for the abort.
+        Thread.Sleep(TimeSpan.FromSeconds(1));
+        _mpi.Abort(exitCode);
     }
 
     /// <summary>Waits until every rank has left or has reached its next call, and leaves MPI.</summary>
