@@ -144,15 +144,7 @@ internal static class DecoderBenchmark
             );
         }
 
-        var reading = new PrepareOptions
-        {
-            Channels = new()
-            {
-                System = ChannelDictionary.Systems.First(name =>
-                    name.EndsWith("-256", StringComparison.Ordinal) && name.Contains("GSN", StringComparison.OrdinalIgnoreCase)
-                ),
-            },
-        };
+        var reading = new PrepareOptions { Channels = new() { System = "egi256" } };
         var corpus = Corpus.Prepare([folder.FullName], Recipe.Fit, Path.Combine(folder.FullName, "shards"), reading).Corpus;
         var examples = EegTask.FromEvents(new Dictionary<string, string> { ["0"] = "0", ["1"] = "1" }, 0, 4).Examples(corpus);
         var before = Environment.CpuUsage.TotalTime;
