@@ -28,6 +28,21 @@ jobs:
           name: packages
           path: packages
 
+  api-reference:
+    runs-on: ubuntu-latest
+    timeout-minutes: 15
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-dotnet@v4
+        with:
+          dotnet-version: 10.0.x
+      - run: dotnet tool install --global docfx --version 2.81.0
+      - run: docfx docs/api/docfx.json
+      - uses: actions/upload-artifact@v4
+        with:
+          name: api-reference
+          path: docs/api/obj/site
+
   other-systems:
     strategy:
       fail-fast: false
@@ -43,6 +58,8 @@ jobs:
       - run: dotnet run --project src/EegFoundation.Cli -- doctor
       # Tests that need Linux, MPI or the Python peers skip here.
       - run: dotnet test tests/EegFoundation.Signals.Tests
+      - run: dotnet test tests/EegFoundation.Decoding.Tests
+        if: ${{ !cancelled() }}
       - run: dotnet test tests/EegFoundation.Tests
         if: ${{ !cancelled() }}
 
