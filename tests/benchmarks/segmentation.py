@@ -1,4 +1,4 @@
-"""Measures the segmentation scores of docs/results.md. The data folder also needs what `write-p300` of EegFoundation.Benchmarks writes."""
+"""Measures the segmentation scores of docs/results.md. Its part `simulated` needs what `write-p300` of EegFoundation.Benchmarks writes."""
 import statistics
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from runs import Runs, parse_arguments, spread
+from runs import TASKS, Runs, parse_arguments, spread
 
 SUBJECTS = ("S001", "S002", "S003")
-CUES = ("--event-seconds", "1")
 POLICIES = ("interpolate-embedding", "spherical-splines", "field-mapping", "drop")
 
 # Interleaved, so that each half covers the whole head.
@@ -23,20 +22,15 @@ CHANNELS["half-b-and-8"] = ",".join([CHANNELS["half-b"], *CHANNELS["half-a"].spl
 @dataclass
 class Model:
     family: str
-    datasets: tuple[str, ...] = ()
-    pretraining_steps: int = 0
     frozen: bool = False
+    pretraining_steps: int = 0
 
     def __str__(self) -> str:
-        return "-".join([self.family, *[("frozen" if self.frozen else "unfrozen")] * bool(self.datasets)])
+        return "-".join([self.family, *["pretrained"] * bool(self.pretraining_steps), *["frozen"] * self.frozen])
 
     def flags(self, runs: Runs) -> list:
-        if not self.datasets:
-            return ["--model", self.family, "--unfreeze"]
-        data = [runs.prepare(self.family, dataset) for dataset in self.datasets]
-        pretrained = runs.train(f"{self.family}-{'+'.join(self.datasets)}", "pretrain", "--model", self.family, "--data", *data,
-                                "--steps", self.pretraining_steps)
-        return ["--checkpoint", pretrained, *["--unfreeze"] * (not self.frozen)]
+        start = ["--checkpoint", runs.pretrain(self.family, self.family, self.pretraining_steps)] if self.pretraining_steps else ["--model", self.family]
+        return [*start, *["--unfreeze"] * (not self.frozen)]
 
 
 def train(runs: Runs, name: str, model: Model, data: list[Path], *flags: object) -> Path:
@@ -48,26 +42,28 @@ def simulated(runs: Runs, model: Model, _: int) -> dict:
     return runs.evaluate(run, runs.prepare(model.family, "p300-test"))
 
 
-def ssvep(runs: Runs, model: Model, fold: int) -> dict:
-    data = runs.prepare(model.family, "ssvep-exo")
-    run = train(runs, f"ssvep-{model}-{fold}", model, [data], "--task", "ssvep", "--event-seconds", 5, "--fold", fold)
-    return runs.evaluate(run, data, "--fold", fold)
+def trials(runs: Runs, model: Model, fold: int, name: str, seconds: int) -> dict:
+    task = TASKS[name]
+    others = [runs.fold(model.family, task, other) for other in range(task.folds) if other != fold]
+    run = runs.train(f"segment-{name}-{model}-{fold}", "finetune", "--segment", *model.flags(runs), "--data", *others, "--task", name,
+                     "--event-seconds", seconds, "--steps", 300, config={"segmentation": {"stride_seconds": 0.24}})
+    return runs.evaluate(run, runs.fold(model.family, task, fold))
 
 
-def motor(runs: Runs, model: Model, fold: int, lengths: tuple[str, ...] = CUES, source: str = "", target: str = "", policy: str = "") -> dict:
+def motor(runs: Runs, model: Model, fold: int, source: str, target: str, policy: str) -> dict:
     def shards(subject: str, channels: str) -> Path:
-        return runs.prepare(model.family, f"eegmmidb/{subject}", subject + channels, *(("--channels", CHANNELS[channels]) if channels else ()))
+        return runs.prepare(model.family, f"eegmmidb/{subject}", subject + channels, "--channels", CHANNELS[channels])
 
     others = [shards(other, source) for other in SUBJECTS if other != SUBJECTS[fold]]
-    run = train(runs, "-".join(filter(None, ["motor", str(model), source, *lengths[1:], str(fold)])), model, others, "--task", "motor", *lengths)
-    return runs.evaluate(run, shards(SUBJECTS[fold], target), *(("--unknown-channels", policy) if policy else ()))
+    run = train(runs, f"motor-{model}-{source}-{fold}", model, others, "--task", "motor", "--event-seconds", 1)
+    return runs.evaluate(run, shards(SUBJECTS[fold], target), "--unknown-channels", policy)
 
 
 EEGNET, EEGPT = Model("eegnet"), Model("eegpt")
 EXPERIMENTS: dict[str, list[tuple[str, Callable, Model, int]]] = {
-    "simulated": [("", simulated, model, 1) for model in (EEGNET, EEGPT, *(Model("eegpt", ("p300-training",), 1000, frozen) for frozen in (True, False)))],
-    "ssvep": [("", ssvep, model, 4) for model in (Model("eeg-x", ("eegmmidb", "muse-p300"), 400, frozen=True), EEGNET)],
-    "motor": [*(("first second", motor, model, 3) for model in (EEGNET, EEGPT)), ("whole trials", partial(motor, lengths=()), EEGNET, 3)],
+    "simulated": [("", simulated, model, 1) for model in (EEGNET, EEGPT)],
+    "trials": [(name, partial(trials, name=name, seconds=seconds), model, TASKS[name].folds) for name, seconds in (("ssvep", 5), ("motor", 1))
+               for model in (EEGNET, Model("eegpt", frozen=True), Model("eegpt", frozen=True, pretraining_steps=400))],
     # With no electrode in common, dropping the unknown ones leaves no input.
     "halves": [(f"{target} {policy}", partial(motor, source="half-a", target=target, policy=policy), model, 3) for model in (EEGPT, EEGNET)
                for target, policies in (("half-b", POLICIES[:3]), ("half-b-and-8", POLICIES), ("half-a", POLICIES[:1])) for policy in policies],
@@ -78,7 +74,7 @@ def main() -> None:
     arguments = parse_arguments(__doc__, list(EXPERIMENTS))
     runs = Runs(arguments)
     with ThreadPoolExecutor(arguments.jobs) as pool:
-        results = [(f"{part}, {model} {title}", [pool.submit(run, runs, model, fold) for fold in range(folds)])
+        results = [(f"{part}, {model} {title}", [pool.submit(run, runs, model, fold) for fold in arguments.folds if fold < folds])
                    for part in arguments.only for title, run, model, folds in EXPERIMENTS[part]]
         for title, futures in results:
             folds = [future.result() for future in futures]
