@@ -21,7 +21,6 @@ internal sealed record Ensemble(IReadOnlyList<Blend> Blends, Estimate Estimate, 
         int[] scored = set.Judges(Enumerable.Range(0, layoutOfRow.Length), set.FinalStage);
         float[] unseen = new float[set.Encoded.Length],
             leftOut = new float[unseen.Length];
-        float[] Row(float[] scores, int row) => scores[(row * set.Outputs)..((row + 1) * set.Outputs)];
         var blends = new List<Blend>();
         foreach (int? layout in layoutOfRow.Append(null).Distinct().Order())
         {
@@ -51,13 +50,16 @@ internal sealed record Ensemble(IReadOnlyList<Blend> Blends, Estimate Estimate, 
             blends.Add(
                 blend with
                 {
-                    Sharpness = Sharpness.Of(set.Targets, [.. judged.Select(row => (Row(mixed, row), set.Examples[row].Target))]),
+                    Sharpness = Sharpness.Of(
+                        set.Targets,
+                        [.. judged.Select(row => (set.RowOf(mixed, row), set.Examples[row].Target))]
+                    ),
                 }
             );
         }
 
         var wholes = set.Examples.WholesOf();
-        var pooled = wholes.Pool(set.Examples, scored, row => Row(leftOut, row));
+        var pooled = wholes.Pool(set.Examples, scored, row => set.RowOf(leftOut, row));
         double wholeSharpness =
             pooled.Length == 0 ? 0 : Sharpness.Of(set.Targets, [.. pooled.Select(each => (each.Scores, each.Target))]);
         return (new(blends, Estimator.Of(set, scored, unseen, wholes), wholeSharpness), unseen);

@@ -16,7 +16,7 @@ internal static class Estimator
     public static Estimate Of(TrainingSet set, int[] rows, float[] scores, Wholes wholes)
     {
         var targets = set.Targets;
-        float[] ScoresOf(int row) => scores[(row * set.Outputs)..((row + 1) * set.Outputs)];
+        float[] ScoresOf(int row) => set.RowOf(scores, row);
         (double Truth, double Guess)[] answers =
         [
             .. rows.Select(row => (set.Examples[row].Target, targets.Decide(ScoresOf(row)))),
@@ -38,15 +38,13 @@ internal static class Estimator
             StudentT.InvCDF(0, 1, Math.Max(1, without.Length - 1), 0.975)
             * Math.Sqrt(variance * (1 + set.FinalStage / (set.FinalStage - 1.0)));
         var decided = wholes.Pool(set.Examples, rows, ScoresOf);
+        bool scoresWholes = wholes != Wholes.None && set.Grouping.Unit != GroupUnit.Blocks;
         double low = score - margin,
             high = Math.Min(1, score + margin);
         if (!targets.IsRegression)
         {
             // A few groups may agree by luck, so the interval is at least Wilson's for the number of independent labels.
-            var labels =
-                wholes == Wholes.None || set.Grouping.Unit == GroupUnit.Blocks
-                    ? answers.Select(each => each.Truth)
-                    : decided.Select(each => each.Target);
+            var labels = scoresWholes ? decided.Select(each => each.Target) : answers.Select(each => each.Truth);
             double[] counts = [.. labels.CountBy(label => label).Select(each => (double)each.Value)];
             var wilson = Wilson(score, counts.Length * counts.Length / counts.Sum(count => 1 / count));
             (low, high) = (Math.Max(0, Math.Min(low, wilson.Low)), Math.Max(high, wilson.High));
@@ -67,10 +65,9 @@ internal static class Estimator
                     [.. answers.Select(each => (int)each.Truth)],
                     [.. rows.Select(row => Array.ConvertAll(targets.ByClass(ScoresOf(row)), value => (double)value))]
                 ),
-            DecisionScore =
-                wholes == Wholes.None || set.Grouping.Unit == GroupUnit.Blocks
-                    ? null
-                    : Score(targets, [.. decided.Select(each => (each.Target, targets.Decide(each.Scores)))]),
+            DecisionScore = scoresWholes
+                ? Score(targets, [.. decided.Select(each => (each.Target, targets.Decide(each.Scores)))])
+                : null,
         };
     }
 

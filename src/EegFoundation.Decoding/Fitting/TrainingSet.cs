@@ -45,6 +45,9 @@ internal sealed class TrainingSet(ExampleSet examples, bool aligns)
             Grouping.Folds[row] is var fold and not Grouping.Nowhere && fold != Splits[split].Item1 && fold != Splits[split].Item2
         );
 
+    /// <summary>One row of a table of [row, output].</summary>
+    public float[] RowOf(float[] scores, int row) => scores[(row * Outputs)..((row + 1) * Outputs)];
+
     /// <summary>Those of some rows that a stage makes its choices on.</summary>
     public int[] Judges(IEnumerable<int> rows, int stage) =>
         [.. rows.Where(row => Grouping.Folds[row] != Grouping.Nowhere && Grouping.Folds[row] != stage)];
