@@ -13,6 +13,9 @@ public enum Cue
 /// <summary>How a model is fine-tuned on one kind of cue, where the user leaves it open.</summary>
 internal sealed record Regimen(Readout Readout)
 {
+    /// <summary>For a frozen encoder, if that differs.</summary>
+    public Readout? FrozenReadout { get; init; }
+
     /// <summary>Null is the general default.</summary>
     public double? LearningRate { get; init; }
 

@@ -22,6 +22,9 @@ public abstract record EncoderOptions
     /// <summary>How it is fine-tuned on a cue unless told otherwise.</summary>
     internal virtual Regimen RegimenFor(Cue cue) => new(DefaultReadout);
 
+    /// <summary>A bound on its family's rate of pretraining, for an architecture that would diverge at that.</summary>
+    internal virtual double? HighestStableRate => null;
+
     /// <summary>False for a model that sees magnitudes only, to which a response shifted in time is still that response.</summary>
     internal virtual bool SeesPhase => true;
 

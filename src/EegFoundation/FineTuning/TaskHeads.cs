@@ -10,6 +10,8 @@ namespace EegFoundation;
 /// <summary>Makes the last part of a task's head, with the scale or the class weights of its training data.</summary>
 internal static class TaskHeads
 {
+    private const double PartialBalance = 0.8;
+
     public static Head ForWindows(int width, ExampleSet examples, FineTuningOptions options)
     {
         if (examples.Task.IsRegression)
@@ -37,9 +39,10 @@ internal static class TaskHeads
         int tokenWidth,
         EegTask task,
         float[] blocks,
-        FineTuningOptions options
+        TuningPlan plan
     )
     {
+        var options = plan.Options;
         Check.That(options.LabelSmoothing is null, "left out for segmentation", options.LabelSmoothing);
         Check.That(
             options.Readout is not (Readout.Pooled or Readout.LastToken or Readout.TimeBins or Readout.Topography),
@@ -54,9 +57,23 @@ internal static class TaskHeads
             ? new(width, tokenWidth, task, brief)
             : new(width, tokenWidth, task, brief)
             {
-                PresenceWeights = [0.5 / (1 - eventShare), 0.5 / eventShare],
+                PresenceWeights = PresenceWeights(eventShare, plan.BalancesPresence),
                 ClassWeights = classWeights,
             };
+    }
+
+    /// <summary>
+    /// Those of a block without an event and of one with, whose mean over the blocks is 1. Full balance finds rare events at the
+    /// price of many false ones, and misses events that fill most of the time. F1 is best where rare ones are lifted in part and
+    /// common ones not at all.
+    /// </summary>
+    internal static double[] PresenceWeights(double eventShare, bool balanced)
+    {
+        if (balanced)
+            return [0.5 / (1 - eventShare), 0.5 / eventShare];
+        double lift = Math.Pow(Math.Max(1, (1 - eventShare) / eventShare), PartialBalance),
+            mean = 1 - eventShare + lift * eventShare;
+        return [1 / mean, lift / mean];
     }
 
     /// <summary>The weight of each class's examples with which all classes count alike.</summary>

@@ -31,6 +31,9 @@ internal sealed record TuningPlan(
 
     public bool SolvesHead { get; private init; }
 
+    /// <summary>Whether a segmenter weighs blocks with and without an event by their inverse frequency, as its paper does.</summary>
+    public bool BalancesPresence { get; private init; } = true;
+
     public static TuningPlan For(EncoderOptions model, ExampleSet examples, FineTuningOptions options)
     {
         var task = examples.Task;
@@ -44,7 +47,8 @@ internal sealed record TuningPlan(
             model = model.WithoutRhythms(options.FreezeEncoder);
 
         var regimen = model.RegimenFor(cue);
-        var readout = options.Readout ?? (segments ? Readout.ChannelMean : regimen.Readout);
+        var usual = (options.FreezeEncoder ? regimen.FrozenReadout : null) ?? regimen.Readout;
+        var readout = options.Readout ?? (segments ? Readout.ChannelMean : usual);
         bool solves =
             options.SolveHead ?? (hasClasses && readout.HasNoWeights() && (regimen.SolvesHead || options.FreezeEncoder));
         double rate =
@@ -70,7 +74,12 @@ internal sealed record TuningPlan(
             (windows, jitter) = TrainingWindows.WithinTheirEvents(windows, task);
 
         var settled = options with { JitterSeconds = jitter, LearningRate = rate, ChannelDropout = dropout };
-        return new(model, settled, windows, readout, new(dropout, mixing)) { Cue = cue, SolvesHead = solves };
+        return new(model, settled, windows, readout, new(dropout, mixing))
+        {
+            Cue = cue,
+            SolvesHead = solves,
+            BalancesPresence = task.Segmentation?.Kind != SegmenterKind.Narrowing,
+        };
     }
 
     /// <summary>The rules of release 0.1, by which a run that it began goes on.</summary>

@@ -61,7 +61,7 @@ public static class FineTuner
         Head CreateOutput(int width, int tokenWidth) =>
             blocks is null
                 ? TaskHeads.ForWindows(width, training, options)
-                : TaskHeads.ForSegmentation(width, tokenWidth, task, [.. plan.Windows.SelectMany(blocks.Of)], options);
+                : TaskHeads.ForSegmentation(width, tokenWidth, task, [.. plan.Windows.SelectMany(blocks.Of)], plan);
         var model = TaskModel.Create(start, split, plan.Readout, options.Seed, CreateOutput, plan.Architecture);
         float[][] Targets(TrainingBatch batch) =>
             [

@@ -41,7 +41,11 @@ public static class ModelCatalog
             $"The model \"{model.Family}\" has no pretraining of its own. Import released weights, fine-tune it from scratch, or set the options' Method."
         );
 
-    internal static PretrainingOptions DefaultPretrainingOf(EncoderOptions model) => Nearest(model)?.Pretraining ?? new();
+    internal static PretrainingOptions DefaultPretrainingOf(EncoderOptions model)
+    {
+        var usual = Nearest(model)?.Pretraining ?? new();
+        return model.HighestStableRate is { } highest && highest < usual.LearningRate ? usual with { LearningRate = highest } : usual;
+    }
 
     internal static Type? OptionsTypeOf(string family) => FirstOf(family)?.Options.GetType();
 

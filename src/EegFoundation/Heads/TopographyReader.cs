@@ -1,5 +1,4 @@
 using EegFoundation.Encoders;
-using EegFoundation.Layers;
 using EegFoundation.Runtime;
 using EegFoundation.Signals.Preprocessing;
 using EegFoundation.Tokenizers;
@@ -15,11 +14,11 @@ namespace EegFoundation.Heads;
 /// <param name="recipe">The encoder's.</param>
 internal sealed class TopographyReader(int parts, int width, Recipe recipe) : TokenReader(nameof(TopographyReader))
 {
-    private const int Shapes = 6;
+    private const int Patterns = 5;
 
     private readonly RhythmFeatures _rhythms = new(recipe);
 
-    public override int Width => Shapes * (parts * width + RhythmFeatures.CouplingCount);
+    public override int Width => (1 + Patterns) * (parts * width + RhythmFeatures.CouplingCount);
 
     public override Tensor forward(EncoderOutput input)
     {
@@ -41,13 +40,7 @@ internal sealed class TopographyReader(int parts, int width, Recipe recipe) : To
             .MatrixTimes(input.Tokens.to_type(ScalarType.Float32).unflatten(1, montage.Count, -1))
             .flatten(2);
         var channels = cat([tokens, _rhythms.CouplingOf(batch)], dim: 2);
-        var sound = batch.Mask?.unsqueeze(-1);
-        var mean = channels.MeanWhere(sound, [1], keepAxes: true);
-
-        var (first, second) = MontageTensors.Positions(montage, BipolarRule.BothElectrodes, device);
-        var places = first.Plus(second).Times(0.5);
-        var shapes = cat([places, places.narrow(1, 0, 2).Squared()], dim: 1);
-        var moments = (channels.Minus(mean).unsqueeze(2) * shapes.unsqueeze(2)).MeanWhere(sound?.unsqueeze(-1), [1]);
-        return cat([mean, moments], dim: 1).flatten(1).MoveToOuterDisposeScope();
+        var mean = channels.MeanWhere(batch.Mask?.unsqueeze(-1), [1], keepAxes: true);
+        return cat([mean, ScalpPatterns.Of(channels, batch, Patterns)], dim: 1).flatten(1).MoveToOuterDisposeScope();
     }
 }

@@ -40,6 +40,28 @@ public class BendrTests : TorchTest
         BendrChannels.Map(batch, datasetRange: null)[0][19].ToFloats().Should().Equal(0, 0);
     }
 
+    [Theory]
+    [InlineData(10, 1)]
+    [InlineData(30, 0.5)]
+    [InlineData(50, 0)]
+    public void The_graph_encoders_low_pass_halves_its_frequency_and_removes_the_mains_without_delay(double hz, double gain)
+    {
+        using var scope = NewDisposeScope();
+        using var encoder = new GraphEncoder(BendrGnnOptions.Small);
+
+        float[] passed = encoder.LowPassed(tensor(Samples.Sine(hz, 256, 2, amplitude: 1)), 30).ToFloats();
+
+        Samples.LargestDifference(passed[64..^64], Samples.Sine(hz, 256, 2, gain)[64..^64]).Should().BeLessThan(1e-3);
+    }
+
+    [Fact]
+    public void Blocks_without_norms_are_pretrained_at_a_lower_rate()
+    {
+        ModelCatalog.DefaultPretrainingOf(BendrGnnOptions.Small with { Width = 32 }).LearningRate.Should().Be(3e-3);
+        ModelCatalog.DefaultPretrainingOf(new BendrGnnOptions()).LearningRate.Should().Be(1e-3);
+        ModelCatalog.DefaultPretrainingOf(BendrGnnOptions.Paper).LearningRate.Should().Be(2e-5);
+    }
+
     [Fact]
     public void With_all_19_electrodes_the_window_fills_minus_one_to_one()
     {

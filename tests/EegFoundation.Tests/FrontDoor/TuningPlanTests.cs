@@ -40,6 +40,34 @@ public class TuningPlanTests : TorchTest
     }
 
     [Fact]
+    public void A_frozen_HEAR_is_read_patch_by_patch_for_a_response()
+    {
+        Readout ReadoutFor(FineTuningOptions options, Cue cue) =>
+            TuningPlan.For(HearOptions.Tiny, Flicker.Value, options with { Cue = cue }).Readout;
+
+        ReadoutFor(FineTuningOptions.LinearProbe, Cue.Response).Should().Be(Readout.ChannelMean);
+        ReadoutFor(FineTuningOptions.LinearProbe, Cue.Rhythm).Should().Be(Readout.Pooled);
+        ReadoutFor(new(), Cue.Response).Should().Be(Readout.Pooled);
+    }
+
+    [Theory]
+    [InlineData(SegmenterKind.Linear, 1.0 / 33, 32)]
+    [InlineData(SegmenterKind.Linear, 0.75, 1.0 / 3)]
+    [InlineData(SegmenterKind.Narrowing, 1.0 / 33, 16)]
+    [InlineData(SegmenterKind.Narrowing, 0.75, 1)]
+    public void Our_segmenter_lifts_rare_events_in_part_and_the_papers_balances_all(SegmenterKind kind, double share, double lift)
+    {
+        var task = EegTask.Segmenting(new Dictionary<string, string> { ["13 Hz"] = "13 Hz" }, new() { Kind = kind });
+        var examples = task.Examples(new(Flicker.Value.Select(example => example.Window.Recording).Distinct()));
+        var plan = TuningPlan.For(EegnetOptions.Default, examples, FineTuningOptions.Segmentation with { Cue = Cue.Rhythm });
+
+        double[] weights = TaskHeads.PresenceWeights(share, plan.BalancesPresence);
+
+        (weights[1] / weights[0]).Should().BeApproximately(lift, 1e-9);
+        ((1 - share) * weights[0] + share * weights[1]).Should().BeApproximately(1, 1e-9);
+    }
+
+    [Fact]
     public void What_the_user_states_holds_even_if_it_is_the_general_default()
     {
         double Rate(FineTuningOptions options) =>

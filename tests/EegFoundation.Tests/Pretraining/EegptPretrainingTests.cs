@@ -103,7 +103,7 @@ public class EegptPretrainingTests : TorchTest
                 BatchSize = 12,
                 WindowSeconds = 0.5,
                 LearningRate = 5e-3,
-                Method = null,
+                Method = new EegptPretraining { KeepTeacher = true },
             },
             new Listener<TrainingProgress>(steps.Add)
         );

@@ -1,16 +1,29 @@
 using EegFoundation.Encoders.Bendr;
+using EegFoundation.Pretraining;
 using EegFoundation.Pretraining.Bendr;
 
 namespace EegFoundation.Families;
 
 internal static class BendrFamily
 {
-    private static readonly BendrPretraining Brief = new() { BatchDistractorShare = 0.5, GuardSteps = 2 };
-    private static readonly PretrainingOptions Plain = new() { Method = Brief with { ClusterWeight = 0 } };
-    private static readonly PretrainingOptions WithClusters = new()
+    // A small model cannot bridge the paper's spans of a second: its InfoNCE then stays at chance.
+    private static readonly BendrPretraining Brief = new()
     {
-        Method = Brief with { ClusterAssignment = ClusterAssignment.ByRhythm },
+        MaskSpan = 2,
+        MaskRate = 0.1,
+        BatchDistractorShare = 0.5,
+        WaveformWeight = WaveformLoss.UsualWeight,
     };
+    private static readonly PretrainingOptions Plain = new()
+    {
+        Method = Brief with { ClusterWeight = 0 },
+        WindowSeconds = 2,
+        BatchSize = 16,
+        MaxTokens = 1280,
+        LearningRate = 3e-3,
+    };
+    private static readonly PretrainingOptions WithClusters =
+        Plain with { Method = Brief with { ClusterAssignment = ClusterAssignment.ByRhythm } };
     private static readonly PretrainingOptions Paper = new()
     {
         Method = new BendrPretraining { BatchDistractorShare = 1 },

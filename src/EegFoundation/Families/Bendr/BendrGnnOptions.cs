@@ -9,7 +9,14 @@ namespace EegFoundation.Encoders.Bendr;
 public sealed record BendrGnnOptions : ContextOptions
 {
     /// <summary>Width 64, a step every 24 samples and one graph network for all layouts: it trains on a CPU.</summary>
-    public static BendrGnnOptions Small { get; } = new() { Rhythms = true, Kernels = [17, 5, 3] };
+    public static BendrGnnOptions Small { get; } =
+        new()
+        {
+            Rhythms = true,
+            Kernels = [17, 5, 3],
+            LowPassHz = 30,
+            NormalisedBlocks = true,
+        };
 
     /// <summary>The authors' sizes, with a graph network for each layout and BENDR's full contextualizer.</summary>
     public static BendrGnnOptions Paper { get; } =
@@ -78,6 +85,12 @@ public sealed record BendrGnnOptions : ContextOptions
     /// </summary>
     public bool Rhythms { get; init; }
 
+    /// <summary>
+    /// Where the graph encoder's input is at half its amplitude. Nothing passes above 1.5 times this; null passes all, as in the
+    /// paper. Mains hum foretells itself, so pretraining would otherwise learn its phase and little else.
+    /// </summary>
+    public double? LowPassHz { get; init; }
+
     /// <summary>A layout is a set of channel names, in any order and wherever they were measured to be.</summary>
     internal static string LayoutOf(Montage montage) =>
         $"{montage.Count}-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', montage.Select(channel => channel.Name).Order(StringComparer.Ordinal)))))[..12]}";
@@ -101,5 +114,7 @@ public sealed record BendrGnnOptions : ContextOptions
         Check.Positive(Neighbours);
         Check.That(KeptShare is > 0 and <= 1, "above 0 and at most 1", KeptShare);
         Check.Share(GraphDropout);
+        double nyquist = Recipe.SamplingRateHz / 2;
+        Check.That(LowPassHz is null || (LowPassHz > 0 && LowPassHz < nyquist), $"between 0 and {nyquist}", LowPassHz);
     }
 }

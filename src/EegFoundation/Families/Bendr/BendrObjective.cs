@@ -7,7 +7,7 @@ using TorchSharp.Utils;
 
 namespace EegFoundation.Pretraining.Bendr;
 
-/// <summary>The three terms of <see cref="BendrPretraining"/>.</summary>
+/// <summary>The terms of <see cref="BendrPretraining"/>.</summary>
 internal sealed class BendrObjective : Objective
 {
     [ComponentName(Name = "encoder")]
@@ -18,6 +18,9 @@ internal sealed class BendrObjective : Objective
 
     [ComponentName(Name = "clusters")]
     private readonly ClusterLoss? _clusters;
+
+    [ComponentName(Name = "waveform")]
+    private readonly WaveformLoss? _waveform;
     private readonly BendrPretraining _method;
     private readonly AlphaShares _shares = new();
 
@@ -30,6 +33,7 @@ internal sealed class BendrObjective : Objective
         int width = ((ContextOptions)encoder.Options).Width;
         (_encoder, _method, _maskToken) = (encoder, method, Initial.Normal(1 / Math.Sqrt(width), width));
         _clusters = method.ClusterWeight > 0 ? new(method.Clusters, width, method.BankSlots, method.ClusterTemperature) : null;
+        _waveform = method.WaveformWeight > 0 ? new(width, encoder.Latent.Stride, encoder.Options.Recipe.SamplingRateHz) : null;
         RegisterComponents();
     }
 
@@ -45,6 +49,8 @@ internal sealed class BendrObjective : Objective
             ["info_nce"] = InfoNce(context, latents, scored, batch.WindowSeeds).Times(_method.InfoNceWeight),
             ["latent_penalty"] = latents.Squared().mean().Times(_method.LatentPenalty),
         };
+        if (_waveform?.Of(context, _waveform.WavesOf(batch.Eeg), scored: hidden.logical_not()) is { } mismatch)
+            terms["waveform"] = mismatch.Times(_method.WaveformWeight);
         if (_clusters is not null)
         {
             var pooled = latents.mean([1]);

@@ -8,7 +8,7 @@ public sealed record BendrOptions : ContextOptions
     /// <summary>
     /// Width 64, a step every 24 samples and 2 layers: it trains on a CPU. Its scale row relates a window to 500 µV.
     /// </summary>
-    public static BendrOptions Small { get; } = new() { DatasetRange = 25 };
+    public static BendrOptions Small { get; } = new() { DatasetRange = 25, NormalisedBlocks = true };
 
     /// <summary>The released size: width 512, a step every 96 samples and 8 layers, 157 M parameters.</summary>
     public static BendrOptions Paper { get; } =

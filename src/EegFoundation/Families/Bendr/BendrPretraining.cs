@@ -45,7 +45,6 @@ public sealed record BendrPretraining : PretrainingMethod
 
     /// <summary>
     /// The steps on each side of a span that are hidden but not scored. Neighbouring latents see some of the same samples, and
-    /// would
     /// give a hidden one away.
     /// </summary>
     public int GuardSteps { get; init; }
@@ -74,6 +73,11 @@ public sealed record BendrPretraining : PretrainingMethod
     /// <summary>Of the cluster loss.</summary>
     public double ClusterTemperature { get; init; } = 0.5;
 
+    /// <summary>
+    /// The weight of a term that keeps the slow waves in the tokens, and with them the responses to events. It is not in the paper.
+    /// </summary>
+    public double WaveformWeight { get; init; }
+
     /// <inheritdoc/>
     public override IReadOnlyList<TrainingStage> CreateStages(EegEncoder encoder)
     {
@@ -88,6 +92,7 @@ public sealed record BendrPretraining : PretrainingMethod
         Check.NotNegative(InfoNceWeight);
         Check.NotNegative(LatentPenalty);
         Check.NotNegative(ClusterWeight);
+        Check.NotNegative(WaveformWeight);
         var usual = new BendrPretraining();
         Check.That(
             ClusterWeight > 0

@@ -4,7 +4,7 @@ using EegFoundation.Signals.Preprocessing;
 
 namespace EegFoundation.Encoders.Bendr;
 
-/// <summary>What BENDR and BENDR-GNN share: the latent space and the contextualizer. The defaults are those of the small presets.</summary>
+/// <summary>What BENDR and BENDR-GNN share: the latent space and the contextualizer. The default sizes are those of the small presets.</summary>
 public abstract record ContextOptions : EncoderOptions
 {
     private protected ContextOptions() { }
@@ -39,7 +39,12 @@ public abstract record ContextOptions : EncoderOptions
     /// <summary>The chance that the last block's branches are skipped in training; earlier blocks have less.</summary>
     public double DropPath { get; init; } = 0.01;
 
+    /// <summary>Whether each branch of a block begins with a layer norm. The paper has none, and needs a low learning rate.</summary>
+    public bool NormalisedBlocks { get; init; }
+
     internal override Readout DefaultReadout => Readout.TimeBins;
+
+    internal override double? HighestStableRate => NormalisedBlocks ? null : 1e-3;
 
     /// <inheritdoc/>
     public override EegEncoder CreateEncoder() => new BendrEncoder(this);

@@ -4,7 +4,7 @@ using TorchSharp.Utils;
 
 namespace EegFoundation.Encoders.Bendr;
 
-/// <summary>BENDR's second stage: a convolution for position, then a transformer without norms at three times the width.</summary>
+/// <summary>BENDR's second stage: a convolution for position, then a transformer at three times the width.</summary>
 internal sealed class Contextualizer : nn.Module<Tensor, ScalarType, Tensor>
 {
     [ComponentName(Name = "position_direction")]
@@ -38,7 +38,7 @@ internal sealed class Contextualizer : nn.Module<Tensor, ScalarType, Tensor>
         (_norm, _input, _options) = (new(width, epsilon: 1e-5), Dense.Scaled(width, 3 * width), options);
         _blocks = new BlockDesign(3 * width, options.Heads, options.HiddenWidth)
         {
-            NormEpsilon = null,
+            NormEpsilon = options.NormalisedBlocks ? 1e-5 : null,
             Dropout = options.Dropout,
             DropPath = options.DropPath,
         }.Stack(options.Layers);

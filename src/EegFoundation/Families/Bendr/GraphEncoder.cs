@@ -40,8 +40,8 @@ internal sealed class GraphEncoder : LatentEncoder
         var network = NetworkOf(input.Layout);
 
         // [batch × channel, feature, step] to [batch, step, channel, feature]
-        var nodes = input
-            .Samples.flatten(0, 1)
+        var nodes = (_options.LowPassHz is { } hz ? LowPassed(input.SoundSamples(), hz) : input.Samples)
+            .flatten(0, 1)
             .unsqueeze(1)
             .MapWhere(input.HostMask, electrodes => _temporal.Aggregate(electrodes, (features, block) => block.call(features)))
             .unflatten(0, -1, input.Montage.Count)
@@ -50,6 +50,18 @@ internal sealed class GraphEncoder : LatentEncoder
         return network
             .call(nodes, ElectrodeGraph.Of(input.Montage, present, _options.Neighbours), input.Montage)
             .MoveToOuterDisposeScope();
+    }
+
+    /// <summary>Without delay, by a raised cosine from half of the frequency to 1.5 times it.</summary>
+    internal Tensor LowPassed(Tensor samples, double hz)
+    {
+        // Zeros for as long as the filter rings keep the window's end from leaking into its start.
+        double rate = _options.Recipe.SamplingRateHz;
+        long length = samples.shape[^1],
+            padded = 64 * (long)Math.Ceiling((length + Math.Min(4 * rate / hz, 4 * length)) / 64);
+        var intoSlope = Steps(padded / 2 + 1, samples.device).Times(rate / padded / hz).Plus(-0.5).clamp(Held(0), Held(1));
+        var gains = intoSlope.Times(Math.PI / 2).cos().Squared();
+        return fft.irfft(fft.rfft(samples, padded) * gains, padded).narrow(-1, 0, length);
     }
 
     private GraphNetwork NetworkOf(Montage montage) =>

@@ -1,4 +1,5 @@
 using EegFoundation.Encoders.Eegpt;
+using EegFoundation.Pretraining;
 using EegFoundation.Pretraining.Eegpt;
 
 namespace EegFoundation.Families;
@@ -7,7 +8,7 @@ internal static class EegptFamily
 {
     private static readonly PretrainingOptions Small = new()
     {
-        Method = new EegptPretraining { KeepTeacher = true },
+        Method = new EegptPretraining { KeepTeacher = true, TeacherMomentum = 0.98, WaveformWeight = WaveformLoss.UsualWeight },
         MaxTokens = 8192,
         WindowSeconds = 1,
         LearningRate = 3e-3,

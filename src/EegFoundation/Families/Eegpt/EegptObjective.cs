@@ -7,7 +7,7 @@ using TorchSharp.Utils;
 
 namespace EegFoundation.Pretraining.Eegpt;
 
-/// <summary>EEGPT's two terms: alignment with the teacher at all times, and reconstruction of standardised patches.</summary>
+/// <summary>Alignment with the teacher at all times, reconstruction of standardised patches, and our waveform term.</summary>
 internal sealed class EegptObjective : Objective
 {
     [ComponentName(Name = "encoder")]
@@ -24,6 +24,9 @@ internal sealed class EegptObjective : Objective
 
     [ComponentName(Name = "query_embed")]
     private readonly ChannelTable _queryChannels;
+
+    [ComponentName(Name = "waveform")]
+    private readonly WaveformLoss? _waveform;
     private readonly EegptOptions _options;
     private readonly EegptPretraining _method;
     private double _progress;
@@ -39,6 +42,10 @@ internal sealed class EegptObjective : Objective
             new(_options, method.ReconstructorLayers, maskTokens: 1, _options.PatchSamples),
             _options.CreateTable(_options.Width)
         );
+        _waveform =
+            method.WaveformWeight > 0
+                ? new(_options.SummaryTokens * _options.Width, _options.PatchStride, _options.Recipe.SamplingRateHz)
+                : null;
         RegisterComponents();
     }
 
@@ -83,6 +90,8 @@ internal sealed class EegptObjective : Objective
             ["alignment"] = predicted.to_type(ScalarType.Float32).Minus(targets).Squared().mean(),
             ["reconstruction"] = errors.Squared().MeanWhere(sound?.At(masks.RebuiltCells).unsqueeze(-1), [0, 1, 2]),
         };
+        if (_waveform?.Of(summaries.flatten(2), _waveform.WavesOf(eeg).At(masks.VisiblePatches)) is { } mismatch)
+            terms["waveform"] = mismatch.Times(_method.WaveformWeight);
         scope.MoveToOuter(terms.Values);
         return terms;
     }

@@ -50,6 +50,11 @@ public sealed record EegptPretraining : PretrainingMethod
     /// <summary>Whether the model is the teacher, as upstream, which sees whole montages. Otherwise it is the student.</summary>
     public bool KeepTeacher { get; init; }
 
+    /// <summary>
+    /// The weight of a term that keeps the slow waves in the tokens, and with them the responses to events. It is not in the paper.
+    /// </summary>
+    public double WaveformWeight { get; init; }
+
     /// <inheritdoc/>
     public override IReadOnlyList<TrainingStage> CreateStages(EegEncoder encoder)
     {
@@ -60,6 +65,7 @@ public sealed record EegptPretraining : PretrainingMethod
         Check.Positive(PredictorLayers);
         Check.Positive(ReconstructorLayers);
         Check.Share(TeacherMomentum);
+        Check.NotNegative(WaveformWeight);
         return [new(new EegptObjective((EegptEncoder)encoder, this))];
     }
 }

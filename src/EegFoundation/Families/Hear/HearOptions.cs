@@ -86,7 +86,9 @@ public sealed record HearOptions : EncoderOptions
     /// <summary>They are part of what the blocks get, so only blocks that are trained can do without them.</summary>
     internal override EncoderOptions WithoutRhythms(bool frozen) => frozen ? this : this with { Rhythms = false };
 
-    internal override Regimen RegimenFor(Cue cue) => new(Readout.Pooled) { SolvesHead = cue == Cue.Rhythm && Rhythms };
+    /// <summary>Blocks that are trained learn to carry a response's timing through the mean over time. Frozen ones do not.</summary>
+    internal override Regimen RegimenFor(Cue cue) =>
+        cue == Cue.Rhythm ? new(Readout.Pooled) { SolvesHead = Rhythms } : new(Readout.Pooled) { FrozenReadout = Readout.ChannelMean };
 
     internal void Validate()
     {

@@ -20,6 +20,12 @@ public sealed record HearPretraining : PretrainingMethod
     /// <summary>How much of a used code stays at each step.</summary>
     public double CodebookDecay { get; init; } = 0.99;
 
+    /// <summary>
+    /// Whether a window's vectors lose their mean before they get codes, which the paper does not do. Early in training they
+    /// otherwise drift together, until one or two codes are left in use.
+    /// </summary>
+    public bool CentreCodes { get; init; }
+
     /// <summary>The transformer blocks of the tokenizer's encoder; null for as many as the model has.</summary>
     public int? TokenizerLayers { get; init; }
 
@@ -35,6 +41,11 @@ public sealed record HearPretraining : PretrainingMethod
     /// <summary>Also predicts the other patches from the hidden ones, in a second pass over each batch.</summary>
     public bool SymmetricMasking { get; init; } = true;
 
+    /// <summary>
+    /// The weight of a term that keeps the slow waves in the tokens, and with them the responses to events. It is not in the paper.
+    /// </summary>
+    public double WaveformWeight { get; init; }
+
     /// <inheritdoc/>
     public override IReadOnlyList<TrainingStage> CreateStages(EegEncoder encoder)
     {
@@ -43,6 +54,7 @@ public sealed record HearPretraining : PretrainingMethod
         Check.Positive(DecoderLayers);
         Check.That(TokenizerShare is > 0 and < 1, "between 0 and 1", TokenizerShare);
         Check.That(MaskRatio is > 0 and < 1, "between 0 and 1", MaskRatio);
+        Check.NotNegative(WaveformWeight);
 
         var options = (HearOptions)encoder.Options with { DropPath = 0 };
         var tokenizer = new NeuralTokenizer(options with { Layers = TokenizerLayers ?? options.Layers }, this);

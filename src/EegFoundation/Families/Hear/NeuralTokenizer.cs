@@ -20,6 +20,7 @@ internal sealed class NeuralTokenizer : nn.Module<TrainingBatch, (Quantized Quan
     private readonly VectorQuantizer _quantizer;
     private readonly int _codeWidth;
     private readonly int _codes;
+    private readonly bool _centres;
     private readonly List<(Tensor Vectors, Tensor Codes, Tensor Batch)> _assigned = [];
 
     public NeuralTokenizer(HearOptions options, HearPretraining method)
@@ -27,7 +28,7 @@ internal sealed class NeuralTokenizer : nn.Module<TrainingBatch, (Quantized Quan
     {
         _quantizer = new(method.Codes, method.CodeWidth, method.CodebookDecay);
         (_encoder, _projection) = (new(options), Mlp.Tanh(options.Width, method.CodeWidth));
-        (_codes, _codeWidth) = (method.Codes, method.CodeWidth);
+        (_codes, _codeWidth, _centres) = (method.Codes, method.CodeWidth, method.CentreCodes);
         RegisterComponents();
     }
 
@@ -39,7 +40,10 @@ internal sealed class NeuralTokenizer : nn.Module<TrainingBatch, (Quantized Quan
     public override (Quantized Quantized, Tensor? Mask) forward(TrainingBatch input)
     {
         var encoded = _encoder.call(input.Eeg);
-        var quantized = _quantizer.call(_projection.call(encoded.Tokens));
+        var vectors = _projection.call(encoded.Tokens).to_type(ScalarType.Float32);
+        if (_centres)
+            vectors = vectors.Minus(vectors.MeanWhere(encoded.TokenMask?.unsqueeze(-1), [1], keepAxes: true));
+        var quantized = _quantizer.call(vectors);
         var sound = input
             .Eeg.HostMask?.repeat_interleave(encoded.Tokens.shape[1] / input.Eeg.Montage.Count, dim: 1)
             .TruePlaces(encoded.Tokens.device);
