@@ -40,6 +40,10 @@ TASKS = {
     "adhd": Task("adhd", "sub-*", by_rank, 4, named=False),
     "epilepsy": Task("epilepsy-gb", "sub-*", by_rank, 4, named=False),
 }
+UNLABELLED = "muse-cueing"
+RECIPES = {"hear-tiny": "hear", "hear-tiny-paper": "hear", "eeg-x": "eeg-x", "bendr-gnn-cluster": "bendr", "unieeg": "unieeg",
+           "eegpt": "eegpt", "eegnet": "eegnet", "eegnet-paper": "eegnet"}
+PRETRAINING_STEPS = {"hear-tiny": 450, "eeg-x": 400, "bendr-gnn-cluster": 800, "unieeg": 800, "eegpt": 1200}
 
 
 def parse_arguments(description: str, parts: list[str]) -> argparse.Namespace:
@@ -51,6 +55,8 @@ def parse_arguments(description: str, parts: list[str]) -> argparse.Namespace:
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--jobs", type=int, default=2, help="runs at a time, on one thread each")
     parser.add_argument("--folds", type=int, nargs="+", default=[0, 1, 2, 3])
+    parser.add_argument("--tasks", nargs="+", choices=TASKS, default=list(TASKS))
+    parser.add_argument("--models", nargs="+", choices=RECIPES, default=list(RECIPES))
     return parser.parse_args()
 
 
@@ -71,26 +77,46 @@ class Runs:
             sys.exit(1)
         return result.stdout
 
-    def prepare(self, recipe: str, dataset: str, name: str | None = None, *flags: str) -> Path:
-        folder = self.arguments.work / recipe / (name or dataset)
-        with self.locks[folder]:
-            self.eegfm("prepare", self.arguments.data / dataset, "--recipe", recipe, *flags, "--out", folder)
+    def once(self, record: Path, make: Callable[[], str]) -> str:
+        """What `make` gave when it first ran to its end."""
+        with self.locks[record]:
+            if not record.exists():
+                text = make()
+                record.parent.mkdir(parents=True, exist_ok=True)
+                record.write_text(text)
+        return record.read_text()
+
+    def shards(self, recipe: str, name: str, *arguments: object) -> Path:
+        folder = self.arguments.work / recipe / name
+        self.once(folder.parent / f"{name}.log", lambda: self.eegfm("prepare", *arguments, "--recipe", recipe, "--out", folder))
         return folder
+
+    def prepare(self, recipe: str, dataset: str, name: str | None = None, *flags: str) -> Path:
+        return self.shards(recipe, name or dataset, self.arguments.data / dataset, *flags)
+
+    def files(self, task: Task) -> list[tuple[Path, int]]:
+        """Each with its fold."""
+        return [(path, task.fold_of(path, rank)) for rank, path in enumerate(sorted((self.arguments.data / task.dataset).glob(task.pattern)))]
 
     def fold(self, recipe: str, task: Task, fold: int) -> Path:
         """The shards of one fold's files."""
-        paths = sorted((self.arguments.data / task.dataset).glob(task.pattern))
-        folder = self.arguments.work / recipe / f"{task.dataset}-fold{fold}"
-        with self.locks[folder]:
-            self.eegfm("prepare", *(path for rank, path in enumerate(paths) if task.fold_of(path, rank) == fold), "--recipe", recipe,
-                       *["--dataset", task.dataset] * task.named, "--out", folder)
-        return folder
+        own = [path for path, its_fold in self.files(task) if its_fold == fold]
+        return self.shards(recipe, f"{task.dataset}-fold{fold}", *own, *["--dataset", task.dataset] * task.named)
 
-    def pretrain(self, model: str, recipe: str, steps: int, share: int = 1) -> Path:
-        """On every data set without its fold 0, or on one in so many of those folders."""
-        data = [self.fold(recipe, task, fold) for task in TASKS.values() for fold in range(1, task.folds)]
-        data += [self.fold(recipe, TASKS["motor"], -1), self.prepare(recipe, "muse-cueing")]
-        return self.train(f"{model}-{steps}-of{share}", "pretrain", "--model", model, "--data", *data[::share], "--steps", steps)
+    def unlabelled(self, recipe: str, share: int) -> list[Path]:
+        """The shards of every data set without its fold 0, or of one in so many of each one's people or runs."""
+        if share == 1:
+            folds = [self.fold(recipe, task, fold) for task in TASKS.values() for fold in range(1, task.folds)]
+            return [*folds, self.fold(recipe, TASKS["motor"], -1), self.prepare(recipe, UNLABELLED)]
+        files = {task.dataset: [path for path, fold in self.files(task) if fold != 0] for task in TASKS.values()}
+        files[UNLABELLED] = sorted((self.arguments.data / UNLABELLED).glob("sub-*"))
+        return [self.shards(recipe, f"{dataset}-of{share}", *paths[::share]) for dataset, paths in files.items()]
+
+    def pretrain(self, model: str, share: int = 1, **method: object) -> Path:
+        """With the preset's options, but for the steps and the given settings of its method."""
+        name = "-".join([model, str(PRETRAINING_STEPS[model]), f"of{share}", *(f"{key}{value}" for key, value in method.items())])
+        return self.train(name, "pretrain", "--model", model, "--data", *self.unlabelled(RECIPES[model], share),
+                          "--steps", PRETRAINING_STEPS[model], config={"pretraining": method} if method else None)
 
     def configured(self, name: str, config: dict | None) -> list[object]:
         if not config:
@@ -102,15 +128,18 @@ class Runs:
     def train(self, name: str, *arguments: object, config: dict | None = None, seed: int | None = None) -> Path:
         seed = int(self.arguments.seed) if seed is None else seed
         folder = self.arguments.work / f"{name}-seed{seed}"
-        with self.locks[folder]:
-            if not (folder / "seconds").exists():
-                start = time.monotonic()
-                self.eegfm(*arguments, *self.configured(name, config), "--seed", seed, "--out", folder, "--overwrite")
-                (folder / "seconds").write_text(f"{time.monotonic() - start:.0f}")
+
+        def timed() -> str:
+            start = time.monotonic()
+            self.eegfm(*arguments, *self.configured(name, config), "--seed", seed, "--out", folder, "--overwrite")
+            return f"{time.monotonic() - start:.0f}"
+
+        self.once(folder / "seconds", timed)
         return folder
 
     def evaluate(self, checkpoint: Path, data: Path, *flags: object) -> dict:
-        scores = json.loads(self.eegfm("evaluate", "--checkpoint", checkpoint, "--data", data, *flags, "--json"))
+        record = checkpoint / ("-".join(["scores", data.name, *map(str, flags)]) + ".json")
+        scores = json.loads(self.once(record, lambda: self.eegfm("evaluate", "--checkpoint", checkpoint, "--data", data, *flags, "--json")))
         assert scores["seen_examples"] == 0
         return scores
 

@@ -23,13 +23,13 @@ CHANNELS["half-b-and-8"] = ",".join([CHANNELS["half-b"], *CHANNELS["half-a"].spl
 class Model:
     family: str
     frozen: bool = False
-    pretraining_steps: int = 0
+    pretrained: bool = False
 
     def __str__(self) -> str:
-        return "-".join([self.family, *["pretrained"] * bool(self.pretraining_steps), *["frozen"] * self.frozen])
+        return "-".join([self.family, *["pretrained"] * self.pretrained, *["frozen"] * self.frozen])
 
     def flags(self, runs: Runs) -> list:
-        start = ["--checkpoint", runs.pretrain(self.family, self.family, self.pretraining_steps)] if self.pretraining_steps else ["--model", self.family]
+        start = ["--checkpoint", runs.pretrain(self.family)] if self.pretrained else ["--model", self.family]
         return [*start, *["--unfreeze"] * (not self.frozen)]
 
 
@@ -46,7 +46,7 @@ def trials(runs: Runs, model: Model, fold: int, name: str, seconds: int) -> dict
     task = TASKS[name]
     others = [runs.fold(model.family, task, other) for other in range(task.folds) if other != fold]
     run = runs.train(f"segment-{name}-{model}-{fold}", "finetune", "--segment", *model.flags(runs), "--data", *others, "--task", name,
-                     "--event-seconds", seconds, "--steps", 300, config={"segmentation": {"stride_seconds": 0.24}})
+                     "--event-seconds", seconds, config={"segmentation": {"stride_seconds": 0.24}})
     return runs.evaluate(run, runs.fold(model.family, task, fold))
 
 
@@ -63,7 +63,7 @@ EEGNET, EEGPT = Model("eegnet"), Model("eegpt")
 EXPERIMENTS: dict[str, list[tuple[str, Callable, Model, int]]] = {
     "simulated": [("", simulated, model, 1) for model in (EEGNET, EEGPT)],
     "trials": [(name, partial(trials, name=name, seconds=seconds), model, TASKS[name].folds) for name, seconds in (("ssvep", 5), ("motor", 1))
-               for model in (EEGNET, Model("eegpt", frozen=True), Model("eegpt", frozen=True, pretraining_steps=400))],
+               for model in (EEGNET, Model("eegpt", frozen=True), Model("eegpt", frozen=True, pretrained=True))],
     # With no electrode in common, dropping the unknown ones leaves no input.
     "halves": [(f"{target} {policy}", partial(motor, source="half-a", target=target, policy=policy), model, 3) for model in (EEGPT, EEGNET)
                for target, policies in (("half-b", POLICIES[:3]), ("half-b-and-8", POLICIES), ("half-a", POLICIES[:1])) for policy in policies],
@@ -75,7 +75,8 @@ def main() -> None:
     runs = Runs(arguments)
     with ThreadPoolExecutor(arguments.jobs) as pool:
         results = [(f"{part}, {model} {title}", [pool.submit(run, runs, model, fold) for fold in arguments.folds if fold < folds])
-                   for part in arguments.only for title, run, model, folds in EXPERIMENTS[part]]
+                   for part in arguments.only for title, run, model, folds in EXPERIMENTS[part]
+                   if model.family in arguments.models and (title not in TASKS or title in arguments.tasks)]
         for title, futures in results:
             folds = [future.result() for future in futures]
             means = {key: statistics.mean(fold[key] or float("nan") for fold in folds) for key in ("random_macro_f1", "random_iou", "onset_distance_s")}
