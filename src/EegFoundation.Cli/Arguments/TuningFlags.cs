@@ -1,4 +1,5 @@
 using System.CommandLine;
+using EegFoundation.Cli.Output;
 using EegFoundation.Encoders;
 
 namespace EegFoundation.Cli.Arguments;
@@ -33,7 +34,8 @@ internal sealed class TuningFlags(Option<string> output)
 
     /// <param name="parsed">The command line.</param>
     /// <param name="hasPreset">Whether there is a new model, which the configuration may change.</param>
-    public Tuning Read(ParseResult parsed, bool hasPreset)
+    /// <param name="terminal">For warnings.</param>
+    public Tuning Read(ParseResult parsed, bool hasPreset, Terminal terminal)
     {
         parsed.Needs(_unfreeze, _task.Segment);
         parsed.AtMostOne(_unfreeze, _probe);
@@ -53,6 +55,8 @@ internal sealed class TuningFlags(Option<string> output)
             : new FineTuningOptions();
         var task = _task.Task(parsed, settings);
         var options = _training.Apply(parsed, settings, defaults);
+        if (options.FreezeEncoder && options.LayerDecay != defaults.LayerDecay)
+            terminal.Warn(["layer_decay has no effect, as the encoder is frozen. Leave it out, or train the encoder too."]);
         return new(
             task,
             options with

@@ -62,7 +62,7 @@ internal sealed class BenchmarkCommand : ToolCommand
             presets = [.. (parsed.GetValue(_models) ?? []).Where(name => name != Fit)];
         bool fits = parsed.GetValue(_models)?.Contains(Fit) == true;
         RefuseUnused(parsed, fits, hasNetworks: folders.Length + presets.Length > 0);
-        var tuning = _tuning.Read(parsed, hasPreset: presets.Length > 0);
+        var tuning = _tuning.Read(parsed, hasPreset: presets.Length > 0, terminal);
         bool chosenBackend = tuning.Options is not { Device: DeviceChoice.Auto, Precision: Precision.Auto };
         if (tuning.LogisticC is not null && presets.Length > 0 && chosenBackend)
             throw new UsageException("With --logistic, a --model runs on the CPU in fp32. Leave out --device and --precision.");

@@ -63,7 +63,7 @@ internal sealed class FinetuneCommand : ToolCommand
     {
         parsed.ExactlyOne(_checkpoint, _model);
         parsed.AtMostOne(_fold, _holdOut);
-        var tuning = _tuning.Read(parsed, parsed.Has(_model));
+        var tuning = _tuning.Read(parsed, parsed.Has(_model), terminal);
         var (task, options, logistic) = (tuning.Task, tuning.Options with { Ranks = Ranks }, tuning.LogisticC is not null);
         if (logistic && options.Resume)
             throw new UsageException("--logistic and --resume cannot be used together.");

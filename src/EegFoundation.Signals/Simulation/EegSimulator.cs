@@ -6,8 +6,7 @@ using MathNet.Numerics.Distributions;
 namespace EegFoundation.Signals.Simulation;
 
 /// <summary>
-/// Simulates a hand-movement, P300 or flicker experiment from dipole sources: rhythms, evoked responses, blinks and noise. The
-/// data
+/// Simulates a hand-movement, P300 or flicker experiment from dipole sources: rhythms, evoked responses, blinks and noise. The data
 /// are for demonstrations and tests; they are much easier than real EEG.
 /// </summary>
 public static class EegSimulator

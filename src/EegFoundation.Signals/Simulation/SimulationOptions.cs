@@ -28,8 +28,7 @@ public sealed record SimulationOptions
 
     /// <summary>
     /// Makes it a flicker experiment: each trial is marked with one of these frequencies, such as <c>13 Hz</c>, which the visual
-    /// cortex
-    /// follows in a phase of that trial's own.
+    /// cortex follows in a phase of that trial's own.
     /// </summary>
     public IReadOnlyList<double>? FlickerHz { get; init; }
 

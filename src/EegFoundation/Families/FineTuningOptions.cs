@@ -6,8 +6,7 @@ namespace EegFoundation;
 
 /// <summary>
 /// How <see cref="FineTuner"/> runs. What is not set follows from the task's <see cref="Encoders.Cue"/> and the model's family:
-/// the
-/// readout, the jitter, the mixing, the length of the run and the learning rate. docs/training.md has the rules.
+/// the readout, the jitter, the mixing, the length of the run and the learning rate. docs/training.md has the rules.
 /// </summary>
 public sealed record FineTuningOptions : TrainingOptions
 {

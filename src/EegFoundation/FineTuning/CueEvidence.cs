@@ -9,8 +9,7 @@ namespace EegFoundation;
 
 /// <summary>
 /// How well the training examples' classes are told from their waveforms and from their spectra, each as the cross-validated
-/// AUROC of
-/// the nearest class mean. It takes a second or two, and decides how a model is fine-tuned.
+/// AUROC of the nearest class mean. It takes a second or two, and decides how a model is fine-tuned.
 /// </summary>
 internal sealed record CueEvidence(double Response, double Rhythm)
 {

@@ -22,8 +22,7 @@ internal static class TrainingWindows
     }
 
     /// <summary>
-    /// A window at an event, free to move as far as a rhythm keeps its label. That is anywhere in an event that lasts. After a
-    /// mere
+    /// A window at an event, free to move as far as a rhythm keeps its label. That is anywhere in an event that lasts. After a mere
     /// marker it is half a window earlier and a quarter later, but neither before that marker nor into the next.
     /// </summary>
     public static Window WithinItsEvent(Window window, EegTask task)

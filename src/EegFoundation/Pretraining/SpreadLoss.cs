@@ -13,8 +13,7 @@ public static class SpreadLoss
 
     /// <summary>
     /// n examples span n − 1 directions, so with more features than that the covariances cannot vanish unless the variances do.
-    /// This
-    /// can take off the least that they can be: their squares and the variances' sum to at least trace² / (n − 1).
+    /// This can take off the least that they can be: their squares and the variances' sum to at least trace² / (n − 1).
     /// </summary>
     internal static (Tensor Variance, Tensor Covariance) Compute(Tensor vectors, bool discountsFloor)
     {

@@ -6,8 +6,7 @@ using EegFoundation.Signals.Preprocessing;
 namespace EegFoundation.Tokenizers;
 
 /// <summary>
-/// What a channel's rhythms look like, on any montage: its log spectrum at each hertz around a moment, and, over the whole
-/// window,
+/// What a channel's rhythms look like, on any montage: its log spectrum at each hertz around a moment, and, over the whole window,
 /// how it moves with the channels near and far in each band. A network learns these from waveforms only with far more data than a
 /// laboratory has. They depend neither on the order of the channels nor on masked ones.
 /// </summary>

@@ -51,6 +51,19 @@ public class ModelCommandTests : ToolTest
     }
 
     [Theory]
+    [InlineData("--probe", true)]
+    [InlineData("--cue=rhythm", false)]
+    public void A_layer_decay_that_cannot_act_is_warned_of(string flag, bool warns)
+    {
+        string config = Folder.Write("c.json", """{"training": {"layer_decay": 0.7, "steps": 1}}""");
+
+        var (_, notes) =
+            Succeed(["finetune", "--model", "eegnet", "--data", Folder["raw"], .. Task, flag, "--config", config, "--out", Folder["tuned"]]);
+
+        notes.Contains("layer_decay has no effect").Should().Be(warns);
+    }
+
+    [Theory]
     [InlineData("--clean wavelet", """{"wavelet": {"noise_threshold": 2}}""", "wavelets {\"noise_threshold\":2}")]
     [InlineData("--clean eog --eog C3", null, "regression on C3")]
     [InlineData("", """{"infomax": {"seed": 4}, "rules": {"muscle_slope": 0.5}}""", "\"seed\":4*muscle_slope\":0.5")]

@@ -4,8 +4,7 @@ namespace EegFoundation.Pretraining.Bendr;
 
 /// <summary>
 /// Alpha's share of the alpha and theta power of each stable segment. A task switch moves these two bands against each other, so
-/// the
-/// share tells the state between switches, and means the same in every recording.
+/// the share tells the state between switches, and means the same in every recording.
 /// </summary>
 internal sealed class AlphaShares
 {
