@@ -1,5 +1,7 @@
+using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
 using EegFoundation.Checkpoints;
 using EegFoundation.Signals;
 using EegFoundation.Training;
@@ -28,6 +30,36 @@ internal sealed class StoppedRun(JsonObject settings)
             now.Remove(added);
         return (T)now.Deserialize(options.GetType(), Json.Options)!;
     }
+
+    /// <summary>Whether the run was begun by a release that lacked some of these options.</summary>
+    public bool Predates(string section, object options) =>
+        settings[section] is JsonObject begun && StoredOptionsOf(options).Any(option => !begun.ContainsKey(NameOf(option)));
+
+    /// <summary>
+    /// Gives each option that is at a preset's value the one that the run had, so that repeating a command resumes its run even
+    /// where a default has changed. What the user set otherwise stays, and must agree with the run.
+    /// </summary>
+    /// <param name="section">Of the run's settings.</param>
+    /// <param name="copy">It is changed and returned.</param>
+    /// <param name="presets">Today's defaults.</param>
+    public T WithItsDefaults<T>(string section, T copy, IEnumerable<T?> presets)
+        where T : class
+    {
+        T?[] alike = [.. presets.Where(preset => preset?.GetType() == copy.GetType())];
+        foreach (var option in StoredOptionsOf(copy))
+        {
+            bool isDefault = alike.Any(preset => Equals(option.GetValue(preset), option.GetValue(copy)));
+            if (isDefault && settings[section] is JsonObject begun && begun.TryGetPropertyValue(NameOf(option), out var value))
+                option.SetValue(copy, value.Deserialize(option.PropertyType, Json.Options));
+        }
+
+        return copy;
+    }
+
+    private static IEnumerable<PropertyInfo> StoredOptionsOf(object options) =>
+        options.GetType().GetProperties().Where(option => option.CanWrite && !option.IsDefined(typeof(JsonIgnoreAttribute)));
+
+    private static string NameOf(PropertyInfo option) => Json.Options.PropertyNamingPolicy!.ConvertName(option.Name);
 
     private static string Read(TrainingOptions options)
     {

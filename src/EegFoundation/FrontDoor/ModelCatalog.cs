@@ -44,15 +44,19 @@ public static class ModelCatalog
     internal static PretrainingOptions DefaultPretrainingOf(EncoderOptions model)
     {
         var usual = Nearest(model)?.Pretraining ?? new();
-        return model.HighestStableRate is { } highest && highest < usual.LearningRate ? usual with { LearningRate = highest } : usual;
+        return model.HighestStableRate is { } highest && highest < usual.LearningRate
+            ? usual with { LearningRate = highest }
+            : usual;
     }
 
     internal static Type? OptionsTypeOf(string family) => FirstOf(family)?.Options.GetType();
 
+    internal static ModelPreset[] PresetsOf(string family) => [.. Presets.Where(preset => preset.Options.Family == family)];
+
     private static ModelPreset? Nearest(EncoderOptions model) =>
         Presets.FirstOrDefault(preset => preset.Options == model) ?? FirstOf(model.Family);
 
-    private static ModelPreset? FirstOf(string family) => Presets.FirstOrDefault(preset => preset.Options.Family == family);
+    private static ModelPreset? FirstOf(string family) => PresetsOf(family).FirstOrDefault();
 
     private static ModelPreset Find(string name) =>
         Presets.FirstOrDefault(preset => preset.Name.Equals(name, StringComparison.OrdinalIgnoreCase))

@@ -12,6 +12,9 @@ public static class Pretrainer
     // The objective's own modules begin anew, and at the full rate their first gradients would undo what the encoder knows.
     private const double AdaptationRateShare = 0.2;
 
+    // Once saved again, an older release's run has all of today's options, and is known by this alone.
+    private const string OldDefaultsMark = "old_defaults";
+
     /// <summary>Pretrains on a background thread.</summary>
     /// <param name="model">The architecture.</param>
     /// <param name="corpus">The recordings, on any montages. The model takes their recipe.</param>
@@ -67,8 +70,21 @@ public static class Pretrainer
     )
     {
         var method = options.Method ?? ModelCatalog.PretrainingOf(architecture);
+        var settings = new Dictionary<string, object?>();
         if (StoppedRun.Of(options) is { } stopped)
+        {
+            if (stopped.Has(OldDefaultsMark) || stopped.Predates("pretraining", method))
+            {
+                settings[OldDefaultsMark] = true;
+                var presets = ModelCatalog.PresetsOf(architecture.Family);
+                architecture = stopped.WithItsDefaults("model", architecture with { }, presets.Select(preset => preset.Options));
+                options = stopped.WithItsDefaults("training", options with { }, presets.Select(preset => preset.Pretraining));
+                method = stopped.WithItsDefaults("pretraining", method with { }, presets.Select(preset => preset.Pretraining.Method));
+            }
+
             (architecture, method) = (stopped.AsBegun("model", architecture), stopped.AsBegun("pretraining", method));
+        }
+
         var windows = method.ExamplesOf(TargetPlan.Complete(corpus).Windows(options.WindowSeconds));
         if (windows.Count == 0)
         {
@@ -90,7 +106,7 @@ public static class Pretrainer
             provenance,
             options.WindowSeconds
         );
-        var settings = new Dictionary<string, object?> { ["pretraining"] = method };
+        settings["pretraining"] = method;
         if (start is not null)
         {
             Weights.CopyShared(start.Encoder, model.Encoder);

@@ -57,8 +57,9 @@ public class ModelCommandTests : ToolTest
     {
         string config = Folder.Write("c.json", """{"training": {"layer_decay": 0.7, "steps": 1}}""");
 
-        var (_, notes) =
-            Succeed(["finetune", "--model", "eegnet", "--data", Folder["raw"], .. Task, flag, "--config", config, "--out", Folder["tuned"]]);
+        var (_, notes) = Succeed(
+            ["finetune", "--model", "eegnet", "--data", Folder["raw"], .. Task, flag, "--config", config, "--out", Folder["tuned"]]
+        );
 
         notes.Contains("layer_decay has no effect").Should().Be(warns);
     }

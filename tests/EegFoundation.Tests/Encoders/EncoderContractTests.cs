@@ -165,7 +165,7 @@ public class EncoderContractTests : TorchTest
             corpus,
             QuickPretraining with
             {
-                Steps = 8,
+                Steps = options.Family == "hear" ? 15 : 8,
                 BatchSize = 2,
                 Method = null,
             },

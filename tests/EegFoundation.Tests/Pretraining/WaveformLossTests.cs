@@ -25,7 +25,8 @@ public class WaveformLossTests : TorchTest
         // A Hann window of 20 samples sums to 10, and passes 97 % of 2 Hz.
         float[] x = MontageTensors.Positions(montage, BipolarRule.BothElectrodes, CPU).First.select(1, 0).ToFloats();
         double size = 10 * 0.974 * (x[2] - x[0]) / 3;
-        float[] expected = [.. Enumerable.Range(0, 40).Select(bin => (float)(size * Math.Sin(Math.Tau * 2 * (10 * bin + 4.5) / 200)))];
+        float[] expected =
+            [.. Enumerable.Range(0, 40).Select(bin => (float)(size * Math.Sin(Math.Tau * 2 * (10 * bin + 4.5) / 200)))];
         Samples.LargestDifference(slope[1..^1], expected[1..^1]).Should().BeLessThan(0.01 * size);
     }
 

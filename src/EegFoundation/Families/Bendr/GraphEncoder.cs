@@ -59,9 +59,10 @@ internal sealed class GraphEncoder : LatentEncoder
         double rate = _options.Recipe.SamplingRateHz;
         long length = samples.shape[^1],
             padded = 64 * (long)Math.Ceiling((length + Math.Min(4 * rate / hz, 4 * length)) / 64);
-        var intoSlope = Steps(padded / 2 + 1, samples.device).Times(rate / padded / hz).Plus(-0.5).clamp(Held(0), Held(1));
+        var bins = Steps(padded, samples.device);
+        var intoSlope = minimum(bins, bins.neg().Plus(padded)).Times(rate / padded / hz).Plus(-0.5).clamp(Held(0), Held(1));
         var gains = intoSlope.Times(Math.PI / 2).cos().Squared();
-        return fft.irfft(fft.rfft(samples, padded) * gains, padded).narrow(-1, 0, length);
+        return view_as_real(fft.ifft(fft.fft_(samples, padded) * gains)).select(-1, 0).narrow(-1, 0, length);
     }
 
     private GraphNetwork NetworkOf(Montage montage) =>

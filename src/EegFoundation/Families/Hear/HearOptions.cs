@@ -88,7 +88,9 @@ public sealed record HearOptions : EncoderOptions
 
     /// <summary>Blocks that are trained learn to carry a response's timing through the mean over time. Frozen ones do not.</summary>
     internal override Regimen RegimenFor(Cue cue) =>
-        cue == Cue.Rhythm ? new(Readout.Pooled) { SolvesHead = Rhythms } : new(Readout.Pooled) { FrozenReadout = Readout.ChannelMean };
+        cue == Cue.Rhythm
+            ? new(Readout.Pooled) { SolvesHead = Rhythms }
+            : new(Readout.Pooled) { FrozenReadout = Readout.ChannelMean };
 
     internal void Validate()
     {

@@ -77,7 +77,8 @@ internal sealed class MaskedCodeObjective : Objective
     }
 
     /// <summary>Without the mean over the patches, where a person's spectrum would drown the waves.</summary>
-    private static Tensor Changes(Tensor patches) => patches.shape[1] > 1 ? patches.Minus(patches.mean([1], keepdim: true)) : patches;
+    private static Tensor Changes(Tensor patches) =>
+        patches.shape[1] > 1 ? patches.Minus(patches.mean([1], keepdim: true)) : patches;
 
     private EncoderOutput Encode(EegBatch batch, Tensor hide)
     {
