@@ -28,6 +28,10 @@ class Model:
     def __str__(self) -> str:
         return "-".join([self.family, *["pretrained"] * self.pretrained, *["frozen"] * self.frozen])
 
+    def testable(self, folds: int) -> int:
+        """Pretraining has seen all but fold 0."""
+        return 1 if self.pretrained else folds
+
     def flags(self, runs: Runs) -> list:
         start = ["--checkpoint", runs.pretrain(self.family)] if self.pretrained else ["--model", self.family]
         return [*start, *["--unfreeze"] * (not self.frozen)]
@@ -74,7 +78,7 @@ def main() -> None:
     arguments = parse_arguments(__doc__, list(EXPERIMENTS))
     runs = Runs(arguments)
     with ThreadPoolExecutor(arguments.jobs) as pool:
-        results = [(f"{part}, {model} {title}", [pool.submit(run, runs, model, fold) for fold in arguments.folds if fold < folds])
+        results = [(f"{part}, {model} {title}", [pool.submit(run, runs, model, fold) for fold in arguments.folds if fold < model.testable(folds)])
                    for part in arguments.only for title, run, model, folds in EXPERIMENTS[part]
                    if model.family in arguments.models and (title not in TASKS or title in arguments.tasks)]
         for title, futures in results:
