@@ -38,4 +38,11 @@ internal static class MontageTensors
             )
         );
     }
+
+    /// <summary>[channel, 3]. A bipolar channel lies midway between its electrodes.</summary>
+    public static Tensor Midpoints(Montage montage, Device device)
+    {
+        var (first, second) = Positions(montage, BipolarRule.BothElectrodes, device);
+        return first.Plus(second).Times(0.5);
+    }
 }

@@ -118,8 +118,7 @@ internal sealed partial class RhythmFeatures(Recipe recipe)
     private static (Tensor Rings, Tensor Neighbours) Surroundings(EegBatch batch)
     {
         var device = batch.Samples.device;
-        var (first, second) = MontageTensors.Positions(batch.Montage, BipolarRule.BothElectrodes, CPU);
-        var places = first.Plus(second).Times(0.5);
+        var places = MontageTensors.Midpoints(batch.Montage, CPU);
         var distances = places.unsqueeze(1).Minus(places).Squared().sum(2).sqrt();
         var others = eye(batch.Montage.Count).neg().Plus(1);
         var rings = distances.Minus(tensor(RingRadii).view(-1, 1, 1)).Squared().Times(-1 / (RingWidth * RingWidth)).exp();

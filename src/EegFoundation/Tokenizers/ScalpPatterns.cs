@@ -15,8 +15,7 @@ internal static class ScalpPatterns
     public static Tensor Of(Tensor values, EegBatch batch, int count = Count)
     {
         using var scope = NewDisposeScope();
-        var (first, second) = MontageTensors.Positions(batch.Montage, BipolarRule.BothElectrodes, values.device);
-        var places = first.Plus(second).Times(0.5);
+        var places = MontageTensors.Midpoints(batch.Montage, values.device);
         var shapes = cat([places, places.narrow(1, 0, 2).Squared(), places * places.roll(1, 1)], dim: 1).narrow(1, 0, count);
         var sound = batch.Mask?.unsqueeze(-1);
         var own = values.Minus(values.MeanWhere(sound, [1], keepAxes: true));
